@@ -16,6 +16,7 @@ MOST_CROSSOVERS = 50  # of a delay's endless phase crossovers: the first so many
 MOST_CRITICAL = 4  # and these, with a gain nearest to 1. The gain is only estimated, so take a few.
 BEYOND = 1e4  # this far past its last corner, a response is on its asymptote
 FLAT = 1e-9  # in log gain or in turns of phase: a difference this small may be rounding
+STEEPEST = 230  # in log gain a decade: that of s^100. A larger jump is where a part overflows.
 _DECADES = 10.0 ** np.arange(-290, 291)  # the range of floats, with room for BEYOND
 
 
@@ -43,9 +44,9 @@ def _far_crossover(L: System, omega: Array) -> float | None:
     """The decade in which a shallow asymptote, such as that of 10/s^0.01, crosses a gain of 1."""
     with np.errstate(all="ignore"):
         log_gain = np.log(abs(L(1j * omega)))
-    seen = abs(log_gain) > FLAT
-    changes = np.flatnonzero(np.diff(log_gain[seen] > 0))
-    return float(omega[seen][changes[0]]) if len(changes) == 1 else None
+        omega, log_gain = (x[abs(log_gain) > FLAT] for x in (omega, log_gain))
+        changes = np.flatnonzero(np.diff(log_gain > 0) & (abs(np.diff(log_gain)) < STEEPEST))
+    return float(omega[changes[0]]) if len(changes) == 1 else None
 
 
 def loop_curve(L: Function) -> tuple[Curve, bool]:

@@ -177,7 +177,7 @@ def _origin(atom: Atom) -> Zero:
 
 def inner_radius(atom: Atom) -> float:
     """A radius with no zero inside but the origin: there the series' first term outweighs all."""
-    slow, _ = rates(System(single(atom)))
+    slow, _ = rates(single(atom))
     if (series := series_at_origin(single(atom))) is None:
         return TWELVE_DIGITS * slow
     radii = radii_of_share(series.exponents, series.coefficients, OUTWEIGHED)
@@ -188,7 +188,7 @@ def _outer_radius(atom: Atom) -> float:
     """A radius with no zero outside, likewise. It is infinite if the zeros have no end."""
     if radius_of_phase(single(atom), 1) < math.inf:
         return math.inf
-    (_, fast), series = rates(System(single(atom))), series_of(single(atom))
+    (_, fast), series = rates(single(atom)), series_of(single(atom))
     if not series.terms:
         return fast / TWELVE_DIGITS
     radii = radii_of_share(*series.arrays(), OUTWEIGHED)

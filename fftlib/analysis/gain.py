@@ -3,6 +3,8 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from .._checks import Function, evaluate, warn
 from ..laplace.limits import limit
 from ..systems.build import system_or_function
@@ -12,6 +14,7 @@ from ..systems.system import System
 from .crossovers import gain_crossovers, loop_curve
 
 THREE_DECIBELS = 10 ** (-3 / 20)  # as in python-control: a little above 1/√2
+DOUBTFUL = 1e-6  # of the gain: an error in a limit from samples that is worth a warning
 
 
 def dcgain(G: Any) -> float:
@@ -22,10 +25,13 @@ def dcgain(G: Any) -> float:
     Raises:
         ValueError: if there is no real limit.
 
+    Warns:
+        AccuracyWarning: if G nears it too slowly to tell it to six digits, as 1/log(s) does.
+
     >>> dcgain(3 / (s + 2)), dcgain((1 - exp(-2 * s)) / s), dcgain(-1 / s)
     (1.5, 2.0, -inf)
     """
-    gain = steady_gain(system_or_function(G))
+    gain = steady_gain(system_or_function(G), warns=True)
     if math.isnan(gain):
         raise ValueError(
             "G(s) does not settle at a real value as s goes to 0, so it has no DC gain. "
@@ -34,13 +40,16 @@ def dcgain(G: Any) -> float:
     return gain
 
 
-def steady_gain(G: Function) -> float:
+def steady_gain(G: Function, *, warns: bool = False) -> float:
     """The DC gain, or NaN if there is none. Samples decide it only where no series does."""
     if isinstance(G, System) and not math.isnan((value := G(0)).real):
         return value.real + 0.0 if abs(value.imag) <= TWELVE_DIGITS * abs(value) else math.nan
-    gain, error = limit(lambda x: evaluate(G, 1 / x), 0.1 / rates(G)[0])
+    slow, _ = rates(G)
+    gain, error = limit(lambda x: evaluate(G, 1 / x), 0.1 / slow)
     if not math.isfinite(error):
         return math.nan
+    if warns and error > DOUBTFUL * abs(evaluate(G, slow * np.array([0.1, 1 + 1j]))).max():
+        warn(f"G(s) nears its DC gain so slowly that it may be off by {error:.1g} or more.")
     return gain if abs(gain) > 10 * error else 0.0
 
 

@@ -18,7 +18,6 @@ from ..systems.algebra import Product, S, Sum, single
 from ..systems.delays import by_delay, series_of
 from ..systems.expansion import TWELVE_DIGITS
 from ..systems.scales import rates
-from ..systems.system import System
 from ..systems.values import values
 from .factors import inner_radius
 from .trace import TILT, trace
@@ -102,7 +101,7 @@ class _Characteristic:
     """
 
     def __init__(self, atom: Sum) -> None:
-        self.rates = rates(System(single(atom)))
+        self.rates = rates(single(atom))
         if (parts := by_delay(single(atom))) is None:
             raise Undecided("a delay is under a root or inside a function")
         undelayed = parts.pop(Fraction(0))

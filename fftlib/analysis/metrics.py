@@ -65,7 +65,7 @@ def step_info(
 
 def _settled(G: Function, band: float) -> Step | None:
     """The response, followed until it has settled. None if it does not."""
-    final = steady_gain(G)
+    final = steady_gain(G, warns=True)
     try:
         stable = is_stable(G)
     except Undecided:  # then the response itself must show whether it settles

@@ -8,9 +8,10 @@ import numpy as np
 from .._checks import Array, positive, warn
 from ..systems.algebra import DELAY, Atom, Exp, Product, S, single
 from ..systems.build import tf
+from ..systems.functions import apply, rebuild
 from ..systems.roots import Zero, repeated
 from ..systems.scales import rates
-from ..systems.system import System, apply, rebuild
+from ..systems.system import System
 from .factors import radius_of_phase, with_net_orders, zeros_within
 
 DEFAULT_PHASES = (30, 1000)  # radians of delay at the default radius: from 10 poles to 300
@@ -85,7 +86,7 @@ def _default_radius(atoms: list[Atom]) -> float:
         min((radius_of_phase(single(atom), phase) for atom in atoms), default=math.inf)
         for phase in DEFAULT_PHASES
     )
-    fastest = max((rates(System(single(atom)))[1] for atom in atoms if atom != S), default=0)
+    fastest = max((rates(single(atom))[1] for atom in atoms if atom != S), default=0)
     return max(least, min(2 * fastest, most))
 
 

@@ -135,7 +135,7 @@ def _counted_zeros_cancel(
 
 def _first_zeros_cancel(atom: Sum, form: Product) -> bool:
     """Whether the zeros that a short search finds all cancel, as in (1 − e^−2s)/(1 − e^−s)."""
-    slow, fast = rates(System(single(atom)))
+    slow, fast = rates(single(atom))
     levels = islice(_zeros_on_the_right(atom, (slow / 10, 100 * fast)), QUICK_LEVELS)
     return not any(_singular(atom, form, zeros) for zeros in levels)
 
@@ -187,7 +187,7 @@ def _require_no_zeros(atom: Sum, axis_too: bool) -> None:
 
 def _require_no_cut(form: Product) -> None:
     """The principal root and logarithm break where their argument's phase passes 180°."""
-    slow, fast = rates(System(form))
+    slow, fast = rates(form)
     start = np.geomspace(1e-4 * slow, 1e4 * fast, 200)
     _, curve = trace(lambda omega: values(form, omega * (TILT + 1j)), start, 0.5, 100_000)
     if abs(np.unwrap(np.angle(curve))).max() > np.pi + 1e-6:

@@ -21,6 +21,7 @@ _CURED = 3  # a step that has passed a pole cuts the precursor at least so many 
 _FLATNESS = 4  # noise varies by less than this factor from one stretch of time to another
 _FAINT_NOISE = 1e-7  # a flat precursor above this share may be a pole on the line itself
 _WHITENESS = 100  # white noise in all frequencies, over that in the taper's band, is less than this
+_QUIET = 3 / 4, 7 / 8  # of the period: long after the response, and well before the precursor
 
 
 def causal_sum(
@@ -37,8 +38,8 @@ def causal_sum(
             raise ValueError(
                 f"No causal response up to t = {horizon:g} fits this transform. Either the "
                 "response grows past 1e300 by then (ask for earlier times), or F is not causal, "
-                "as exp(+s) is, or a branch cut crosses the right half-plane "
-                "(write sqrt(a*b) as sqrt(a)*sqrt(b))."
+                "as exp(+s) is, or a branch cut crosses the right half-plane (write sqrt(a*b) as "
+                "sqrt(a)*sqrt(b)), or rounding drowns F (invert its terms one at a time)."
             )
         moved = bromwich_sum(F, horizon, sampling, growth)
         if _is_incurable(current, moved):
@@ -59,7 +60,9 @@ def _excess(bromwich: BromwichSum, scale: float) -> float:
 
 def _peaks_too_late(bromwich: BromwichSum) -> bool:
     """Whether rounding comes from values past the horizon, as of t⁸⁰, which more damping cuts."""
-    return bool(abs(bromwich.damped).argmax() > bromwich.position(_LATE * bromwich.horizon))
+    peak = abs(bromwich.damped).argmax()  # at the period's end, it is the ringing before t = 0
+    first, last = _LATE * bromwich.horizon, bromwich.period - bromwich.resolution
+    return bool(bromwich.position(first) < peak < bromwich.position(last))
 
 
 def _is_incurable(current: BromwichSum, moved: BromwichSum) -> bool:
@@ -72,8 +75,8 @@ def _is_incurable(current: BromwichSum, moved: BromwichSum) -> bool:
 
 def _is_noise(bromwich: BromwichSum) -> bool:
     """Noise is the same at all times, and is either faint or the same at all frequencies."""
-    n = len(bromwich.damped)
-    elsewhere = abs(bromwich.damped[3 * n // 4 : 7 * n // 8]).max()
+    first, last = (int(share * len(bromwich.damped)) for share in _QUIET)
+    elsewhere = abs(bromwich.damped[first:last]).max()
     in_band = np.median(abs(bromwich.change[len(bromwich.change) // 2 :]))
     is_white = bromwich.precursor < _WHITENESS * in_band
     is_flat = bromwich.precursor <= _FLATNESS * elsewhere

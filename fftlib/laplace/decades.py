@@ -6,6 +6,7 @@ the longer one has missed. They are therefore made shortest first, beginning a f
 the earliest time that is wanted.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ import numpy as np
 from .._checks import Array, Function, evaluate_at_once
 from .abscissa import causal_sum
 from .bromwich import BromwichSum, Sampling
-from .estimate import CORNER, OSCILLATION, OVERFLOW, ROUNDING, TINY, Estimate, Inverse
+from .estimate import CORNER, OSCILLATION, OVERFLOW, ROUNDING, TINY, Estimate, Inverse, piecewise
 
 DEPTH = 5  # decades made though no time is in them. They hear up to 10⁷/horizon rad/s.
 CORNER_POINTS = 2**17  # the most spent on a corner, which no number resolves, or on a slow function
@@ -72,15 +73,12 @@ class Decades:
 
     def __call__(self, t: Array) -> Estimate:
         numbers = (np.log10(self.horizon) - np.log10(np.maximum(t, TINY))).astype(int)
-        result = Estimate.zeros(len(t))
-        if self.earliest and (early := numbers >= self.depth).any():
-            result.add(early, self.earliest(t[early]))
         depth = self.depth if self.earliest else max(self.depth, numbers.max() + 1)
         if depth > len(self.decades):
             self._make(depth)
-        for number in range(depth):
-            if len(inside := np.flatnonzero(numbers == number)):
-                result.add(inside, self._read(number, t[inside]))
+        result = piecewise(t, *((numbers == k, partial(self._read, k)) for k in range(depth)))
+        if self.earliest and (early := numbers >= depth).any():
+            result.add(self.earliest(t[early]), early)
         result.scale = self.decades[0].bromwich.scale
         return result
 

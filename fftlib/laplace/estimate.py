@@ -1,6 +1,6 @@
 """A response with its errors: how it is put together from parts, and how it is reported."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
 
@@ -15,9 +15,10 @@ OVERFLOW = "F overflows or is not finite at the large |s| that these times need"
 ROUNDING = "rounding errors, in F or in the phase of a very fast wave"
 
 TINY = 1e-290  # an error below this is underflow, and counts as none
+_MOST_LISTED = 5  # times that a warning names
 
 
-@dataclass
+@dataclass(kw_only=True)
 class Estimate:
     """The values of a response at some times, and their absolute errors."""
 
@@ -37,20 +38,30 @@ class Estimate:
         trusted = np.isfinite(self.y) & (self.error < abs(self.y) / 2)
         return max(self.scale, float(abs(self.y[trusted]).max(initial=0.0)))
 
-    def __add__(self, other: "Estimate") -> "Estimate":
-        return Estimate(
-            y=self.y + other.y,
-            error=self.error + other.error,
-            scale=max(self.scale, other.scale),
-            cause=self.cause if self.error.max() > other.error.max() else other.cause,
-        )
-
-    def add(self, where: Array | slice, part: "Estimate") -> None:
-        """Add a part at some of the times. The part with the largest error names the cause."""
+    def add(self, part: "Estimate", where: Array | slice = slice(None)) -> None:
+        """Add a part, at all the times or at some. That with the largest error names the cause."""
         self.y[where] += part.y
         self.error[where] += part.error
+        self.scale = max(self.scale, part.scale)
         if (largest := part.error.max(initial=0.0)) > self._largest_added:
             self._largest_added, self.cause = largest, part.cause
+
+
+def total(*parts: Estimate) -> Estimate:
+    """The sum of some estimates at the same times."""
+    result = Estimate.zeros(len(parts[0].y))
+    for part in parts:
+        result.add(part)
+    return result
+
+
+def piecewise(t: Array, *pieces: tuple[Array, Callable[[Array], Estimate]]) -> Estimate:
+    """Each piece is a mask of times, and the method that gives the response at those."""
+    result = Estimate.zeros(len(t))
+    for where, method in pieces:
+        if where.any():
+            result.add(method(t[where]), where)
+    return result
 
 
 class Inverse(Protocol):
@@ -84,6 +95,6 @@ def report(t: Array, estimate: Estimate, impulses: Sequence[Impulse], tolerance:
 
 def _some(times: Array) -> str:
     times = np.unique(times)
-    listed = ", ".join(f"{time:.6g}" for time in times[:5])
-    more = f" and {len(times) - 5} more up to {times[-1]:.6g}" if len(times) > 5 else ""
-    return f"t = {listed}{more}"
+    listed = ", ".join(f"{time:.6g}" for time in times[:_MOST_LISTED])
+    more = len(times) - _MOST_LISTED
+    return f"t = {listed}" + (f" and {more} more up to {times[-1]:.6g}" if more > 0 else "")

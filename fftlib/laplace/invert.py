@@ -2,7 +2,6 @@
 
 import sys
 import time
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,16 +9,22 @@ import numpy as np
 from .._checks import Array, Function, positive, vector
 from ..records import Impulse
 from .decades import Decades
-from .estimate import Estimate
+from .estimate import Estimate, piecewise
 from .limits import dirac_weight, initial_value, limit
 from .sampling import sample
 
 TOLERANCE = 1e-9
 MAX_TIMES = 10_000_000
+SHORTEST, LONGEST = 1e-100, 1e100  # times. Their cubes, and those of 1/t, are still floats.
 
 _PATIENCE = 3.0  # seconds inside F before the first word on progress
 _SYMMETRY = 1e-9  # F(conj s) may differ from conj F(s) by this share, through rounding
 _STEEPEST_RISE = 75  # in log|F| as s doubles: more than s**100 would make
+
+# Values of s·horizon at which F is tried.
+_NEAR_POINTS = np.array([1 + 1j, 1 + 3j])
+_SCATTERED_POINTS = np.array([7 + 3j, 11 + 40j, 900 + 700j, 2e5 + 1e5j])
+_RAYS = np.outer([1, np.exp(1.4j)], 2.0 ** np.arange(40))  # along the real axis, and near jω
 
 
 class NotCausal(ValueError):
@@ -43,27 +48,20 @@ class OpaqueInverse:
         self.impulses = [Impulse(time=0.0, weight=self.dirac)] if self.dirac else []
 
     def __call__(self, t: Array) -> Estimate:
-        result = Estimate.zeros(len(t))
-        if (after_zero := t > 0).any():
-            result.add(after_zero, part := self.decades(t[after_zero]))
-            result.scale = part.scale
-        if not after_zero.all():
-            result.add(~after_zero, self.at_zero)
-            result.scale = result.scale or self.at_zero.scale
+        result = piecewise(t, (t > 0, self.decades), (t == 0, self._at_zero))
+        result.scale = result.scale or self._rough_size()
         return result
 
-    @cached_property
-    def at_zero(self) -> Estimate:
-        value, error = initial_value(self.F, self.horizon, self.dirac)
-        if np.isinf(value) and np.isinf(limit(self.F, 1 / self.horizon)[0]):
-            error = np.inf  # derivatives of δ(t), which samples cannot take apart
-        s = np.array([1 + 1j, 1 + 3j]) / self.horizon
-        return Estimate(
-            y=np.array([value]),
-            error=np.array([error]),
-            scale=float(np.nan_to_num(abs(s * sample(self.F, s)), posinf=0).min()),
-            cause="s·F(s) does not settle clearly as s grows",
-        )
+    def _at_zero(self, t: Array) -> Estimate:
+        result = initial_value(self.F, self.horizon, self.dirac)
+        if np.isinf(result.y[0]) and np.isinf(limit(self.F, 1 / self.horizon)[0]):
+            result.error[0] = np.inf  # derivatives of δ(t), which samples cannot take apart
+        return result
+
+    def _rough_size(self) -> float:
+        """That of f, which is about |sF(s)|. The smaller of two is taken: one may be at a pole."""
+        s = _NEAR_POINTS / self.horizon
+        return float(np.nan_to_num(abs(s * sample(self.F, s)), posinf=0).min())
 
 
 class _WithProgress:
@@ -98,7 +96,7 @@ def checked_times(t: Any) -> Array:
             f"t must not be negative, but holds {times.min():g}. "
             "The response is zero before t = 0, so start there."
         )
-    if times.max() > 1e100 or ((times > 0) & (times < 1e-100)).any():
+    if times.max() > LONGEST or ((times > 0) & (times < SHORTEST)).any():
         raise ValueError("Every time must be 0, or between 1e-100 and 1e100. Change the unit.")
     return times
 
@@ -111,7 +109,7 @@ def checked_tolerance(tolerance: Any) -> float:
 
 def _check_real(F: Function, horizon: float) -> None:
     """A real response has F(conj s) = conj F(s), which is why half of the line is enough."""
-    s = np.array([7 + 3j, 11 + 40j, 900 + 700j, 2e5 + 1e5j]) / horizon
+    s = _SCATTERED_POINTS / horizon
     upper, lower = sample(F, np.concatenate([s, s.conj()])).reshape(2, -1)
     finite = np.isfinite(upper) & np.isfinite(lower)
     upper, lower = upper[finite], lower[finite]
@@ -124,8 +122,7 @@ def _check_real(F: Function, horizon: float) -> None:
 
 def _check_causal(F: Function, horizon: float) -> None:
     """A causal transform grows no faster than a power of s in the right half-plane."""
-    s = np.outer([1, np.exp(1.4j)], 2.0 ** np.arange(40)) / horizon  # the real axis, and near jω
-    sizes = abs(sample(F, s))
+    sizes = abs(sample(F, _RAYS / horizon))
     if not np.isfinite(sizes).any():
         raise ValueError(
             "F is nowhere finite in the right half-plane. Check the formula. If its parts "

@@ -11,6 +11,9 @@ _NODES = 48  # of one Chebyshev interpolant: enough for eight turns of the phase
 _CHEBYSHEV_POINTS = np.cos(np.pi * (np.arange(_NODES) + 0.5) / _NODES)
 _CONVERGED = 4  # so many last coefficients must be at rounding level
 _NEAR_AXIS = 64  # points taken one by one: F changes fastest beside the real axis
+_ROUGH_RUN = 8 * _NODES  # points taken one by one where polynomials do not pay
+_CIRCLE = np.exp(2j * np.pi * np.arange(32) / 32)
+_FROM_ORIGIN = np.geomspace(1e-12, 1, 600)  # shares of σ, to find where F was last finite
 
 
 def sample(F: Function, s: Array) -> Array:
@@ -25,27 +28,25 @@ def sample_line(F: Function, s: Array) -> tuple[Array, float]:
     if values is None:
         with np.errstate(all="ignore"):
             values = _interpolated(F, s)
-    elif not np.isfinite(values).all():
-        values = without_overflow(F, s, values)
-    if not np.isfinite(values[0]) and np.isfinite(values[1]):  # 0/0 on the real axis
-        values = np.append(_mean_around(F, s[0], abs(s[1] - s[0]) / 2), values[1:])
     if np.isfinite(values).all():
         return values, 0.0
+    values = without_overflow(F, s, values)
+    if not np.isfinite(values[0]) and np.isfinite(values[1]):
+        # At 0/0 on the real axis, an analytic function's value is its mean on a circle.
+        mean = sample(F, s[0] + abs(s[1] - s[0]) / 2 * _CIRCLE).mean()
+        values = np.append(mean, values[1:])
+    return (values, 0.0) if np.isfinite(values).all() else _cut_short(F, s, values)
 
-    # Take it that F goes on falling from where it was last seen.
+
+def _cut_short(F: Function, s: Array, values: Array) -> tuple[Array, float]:
+    """Zero from the first value that is not finite. F is taken to go on falling from there."""
     first = int(np.argmin(np.isfinite(values)))
-    seen = values[:first] if first else sample(F, s[0] * np.geomspace(1e-12, 1, 600))
+    seen = values[:first] if first else sample(F, s[0] * _FROM_ORIGIN)
     seen = abs(seen[np.isfinite(seen)])
     if (seen > 0).any():
         seen = seen[seen > 0]  # finite/∞ gives false zeros just before ∞/∞ gives NaN
     last_size = seen[-1] if len(seen) else np.inf
-    values = np.where(np.arange(len(s)) < first, values, 0)
-    return values, float(last_size) * float(abs(s[-1]))
-
-
-def _mean_around(F: Function, centre: complex, radius: float) -> complex:
-    """The value at a removable point, which for an analytic function is its mean on a circle."""
-    return complex(sample(F, centre + radius * np.exp(2j * np.pi * np.arange(32) / 32)).mean())
+    return np.where(np.arange(len(s)) < first, values, 0), float(last_size) * float(abs(s[-1]))
 
 
 def _interpolated(F: Function, s: Array) -> Array:
@@ -59,8 +60,8 @@ def _interpolated(F: Function, s: Array) -> Array:
     done, length, size = _NEAR_AXIS, 2 * _NODES, abs(pieces[0]).max()
     while done < len(s):
         stretch = s[done : done + max(length, _NODES)]
-        if len(stretch) <= _NODES:  # polynomials do not pay here: go on a while without them
-            values, length = evaluate(F, s[done : done + 8 * _NODES]), 2 * _NODES
+        if len(stretch) <= _NODES:
+            values, length = evaluate(F, s[done : done + _ROUGH_RUN]), 2 * _NODES
         else:
             values, degree = _chebyshev_fit(F, stretch, size)
             if degree > _NODES - _CONVERGED:

@@ -32,7 +32,7 @@ from ..laplace.bromwich import (
     taper_and_change,
 )
 from ..laplace.decades import BUDGET, CORNER_POINTS, DEPTH
-from ..laplace.estimate import CORNER, OSCILLATION, Estimate
+from ..laplace.estimate import CORNER, OSCILLATION, Estimate, total
 from ..laplace.interpolate import interpolate
 from ..systems.delays import Delays
 from ..systems.values import values
@@ -142,22 +142,21 @@ class Sharpened:
         ]
 
     def __call__(self, t: Array) -> Estimate:
-        bromwich, result = self.bromwich, Estimate.zeros(len(t))
-        everywhere, none = slice(None), np.zeros(len(t))
+        bromwich, none = self.bromwich, np.zeros(len(t))
         floor = bromwich.floor(t)
-        result.add(everywhere, Estimate(y=bromwich.values(t), error=floor))
         truncation = np.maximum(bromwich.truncation(t) - floor, 0)  # which sees the rounding too
-        result.add(everywhere, Estimate(y=none, error=truncation, cause=CORNER))
-        if not self.is_resolved:
-            wave = np.full(len(t), _PER_SAMPLED * self.wave)
-            result.add(everywhere, Estimate(y=none, error=wave, cause=OSCILLATION))
-
+        wave = 0.0 if self.is_resolved else _PER_SAMPLED * self.wave
+        result = total(
+            Estimate(y=bromwich.values(t), error=floor),
+            Estimate(y=none, error=truncation, cause=CORNER),
+            Estimate(y=none, error=none + wave, cause=OSCILLATION),
+        )
         order = np.argsort(t)
         edges = self.times[:, None] + [-bromwich.resolution, bromwich.resolution]
         for k, (first, last) in enumerate(np.searchsorted(t[order], edges).tolist()):
             if last > first:
                 near = order[first:last]
-                result.add(near, self._bracket(k, t[near]))
+                result.add(self._bracket(k, t[near]), near)
         result.scale = bromwich.scale
         return result
 
@@ -166,7 +165,7 @@ class Sharpened:
         result, lags = self.smoothed(k, t), since(t, self.times[k], self.origin)
         result.y *= -1
         if (begun := lags >= 0).any():
-            result.add(begun, self.term(k)(lags[begun]))
+            result.add(self.term(k)(lags[begun]), begun)
         return result
 
     def _term(self, k: int) -> Term:

@@ -10,7 +10,7 @@ from scipy.ndimage import maximum_filter1d
 from scipy.signal import fftconvolve
 
 from .._checks import Array, Function, evaluate_finite, number, vector
-from ..laplace.estimate import Estimate, report
+from ..laplace.estimate import Estimate, report, total
 from ..laplace.invert import TOLERANCE, checked_times, checked_tolerance
 from ..laplace.limits import limit
 from ..laplace.sampling import sample
@@ -114,9 +114,9 @@ def _to_samples(G: Function, t: Array, u: Array, tolerance: float) -> Estimate:
     if jitter <= (_NEARLY_EVEN if len(t) > _LONG_RECORD else _EVEN):
         rest = _on_grid(G, h, u - u[0], tolerance)
         rest.error += 4 * jitter * abs(np.diff(rest.y)).max()
-        return step + rest
+        return total(step, rest)
     bends = np.diff(np.diff(u) / np.diff(t), prepend=0)
-    return step + _superpose(integrated(integrated(G)), t, t[:-1], bends)
+    return total(step, _superpose(integrated(integrated(G)), t, t[:-1], bends))
 
 
 def _on_grid(G: Function, h: float, u: Array, tolerance: float) -> Estimate:
@@ -154,7 +154,7 @@ def _superpose(F: Function, t: Array, starts: Array, weights: Array) -> Estimate
             "G is improper: it differentiates its input, so a step would give a Dirac part or "
             "worse. Filter the derivative, as in s/(0.01*s + 1)."
         )
-    total = Estimate.zeros(len(t))
+    result = Estimate.zeros(len(t))
     starts, weights = starts[weights != 0], weights[weights != 0]  # 0·∞ must not be NaN
     batch = max(_PAIRS_AT_ONCE // len(t), 1)
     for k in range(0, len(starts), batch):
@@ -162,13 +162,14 @@ def _superpose(F: Function, t: Array, starts: Array, weights: Array) -> Estimate
         lags[abs(lags) <= _SAME_TIME * t[:, None]] = 0
         rows, columns = np.nonzero(lags >= 0)
         part, w = f(lags[rows, columns]), weights[k + columns]
-        total += Estimate(
+        summed = Estimate(
             y=np.bincount(rows, part.y * w, len(t)),
             error=np.bincount(rows, part.error * abs(w), len(t)),
             scale=1e-3 * part.scale * abs(w).max(initial=0),  # the parts may cancel
             cause=part.cause,
         )
-    return total
+        result.add(summed)
+    return result
 
 
 def _to_function(G: Function, t: Array, u: Function, tolerance: float) -> Estimate:
@@ -186,9 +187,9 @@ def _to_function(G: Function, t: Array, u: Function, tolerance: float) -> Estima
         return sampled(times) - levels[np.searchsorted(starts, times, side="right") - 1]
 
     rest, has_converged = _to_continuous(G, t, continuous, tolerance, steps)
+    result = total(steps, rest)
     if not jumps[0] and (at_start := since(t, dead_time(G)) == 0).any():
-        rest.add(at_start, _first_value(G, continuous, end))
-    result = steps + rest
+        result.add(_first_value(G, continuous, end), at_start)
     if not has_converged and (early := (t > 0) & (t < _EARLY * end)).any():
         part = _to_function(G, t[early], u, tolerance)
         result.y[early], result.error[early] = part.y, part.error
@@ -210,7 +211,7 @@ def _to_continuous(
         doubt = _DOUBT_PER_CHANGE * abs(y - before).max()
         cause = "an input too fast to sample" if doubt > fine.error.max() else fine.cause
         result = Estimate(y=y, error=2 * fine.error + doubt, scale=fine.scale, cause=cause)
-        if doubt <= max(tolerance * (steps + result).peak / 2, fine.error.max()):
+        if doubt <= max(tolerance * total(steps, result).peak / 2, fine.error.max()):
             return result, True
         coarse, before = fine, y
     return result, False

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from itertools import islice
@@ -15,8 +16,8 @@ from ..laplace.decades import Decades
 from ..laplace.estimate import Estimate, Inverse
 from ..laplace.invert import TOLERANCE, OpaqueInverse
 from ..records import Impulse
-from ..systems.algebra import DELAY, Product, single
-from ..systems.delays import Delays, exposed, has_delay, separate, series_of
+from ..systems.algebra import DELAY, Product
+from ..systems.delays import Delays, exposed, has_delay, separate
 from ..systems.system import System, s
 from ..systems.values import values
 from .corners import MAX_CORNERS, sharpened
@@ -29,10 +30,7 @@ _HIDDEN_GROWTH = 7  # rate × delay, past which a precursor is too faint to be s
 _GROWTH_OVERSHOOT = 5  # rate × delay by which the search for an abscissa may pass a pole
 _CLEARANCE = 2  # the decades begin at no less than this many times the last corner
 _CANCELLATION = 10  # terms so many times their sum cost it digits
-_PROBES = (
-    np.linspace(0, 1, 40)[1:] ** 1.3
-)  # in horizons: uneven, so as not to keep step with a wave
-_UNDONE_DELAY = 20  # Re(s) × delay past which exp(+s·delay) would cost digits
+_PROBES = np.linspace(0, 1, 40)[1:] ** 1.3  # horizons: uneven, so as not to keep step with a wave
 
 
 def prepare(F: Function, horizon: float, tolerance: float = TOLERANCE) -> Inverse:
@@ -44,12 +42,12 @@ def prepare(F: Function, horizon: float, tolerance: float = TOLERANCE) -> Invers
     with np.errstate(all="ignore"):  # whatever overflows ends up in the error estimate
         if not isinstance(F, System):
             return _Shifted({0.0: OpaqueInverse(F, horizon or 1.0, tolerance)}, horizon)
-        open_form = exposed(F._form)
-        dead_time = float(open_form.delay)
+        form = exposed(F._form)
+        dead_time = float(form.delay)
         remaining = float(since(np.array(horizon), dead_time))
-        if remaining < 0 or not open_form.gain:
+        if remaining < 0 or not form.gain:
             return _Shifted({}, horizon)
-        inverse = _from_its_start(F._form, open_form, remaining, tolerance)
+        inverse = _from_its_start(form.without(DELAY), remaining, tolerance, dead_time)
         return _Shifted({dead_time: inverse}, horizon)
 
 
@@ -71,29 +69,23 @@ def integrated(G: Function) -> Function:
 
 def undelayed(F: Function) -> Function:
     """The transform of the response moved back to start at t = 0, if its dead time is known."""
-    return _undelayed(F._form, exposed(F._form)) if isinstance(F, System) else F
-
-
-def _undelayed(form: Product, open_form: Product) -> Function:
-    """As written, sinh(x) keeps its digits at small x, which the open 1 − exp(−2x) does not."""
-    as_written, rest = form * single(DELAY, open_form.delay), open_form.without(DELAY)
-    undone = -float(as_written.delay)
-    return lambda s: values(rest if undone * s.real.min() > _UNDONE_DELAY else as_written, s)
+    return partial(values, exposed(F._form).without(DELAY)) if isinstance(F, System) else F
 
 
 class _Shifted:
     """The sum of some inverses, each starting at its own time, counted from `origin`."""
 
     def __init__(self, parts: dict[float, Inverse], horizon: float, origin: float = 0.0) -> None:
-        self.parts, self.origin, self.scale = parts, origin, 0.0
+        self.parts, self.origin = parts, origin
         self.impulses = [
             impulse._replace(time=start + impulse.time)
             for start, part in parts.items()
             for impulse in part.impulses
             if since(np.array(horizon), start + impulse.time, origin) >= 0
         ]
+        self.scale: float | None = None
         if len(parts) > 1:  # they may be huge and cancel, so only their sum tells the scale
-            self.scale = self(horizon * _PROBES).peak
+            self.scale = replace(self(horizon * _PROBES), scale=0.0).peak
 
     def __call__(self, t: Array) -> Estimate:
         result = Estimate.zeros(len(t))
@@ -101,27 +93,24 @@ class _Shifted:
             for start, inverse in self.parts.items():
                 lags = since(t, start, self.origin)
                 if (begun := lags >= 0).any():
-                    result.add(begun, part := inverse(lags[begun]))
-                    result.scale = part.scale if len(self.parts) == 1 else self.scale
-        return result
+                    result.add(inverse(lags[begun]), begun)
+        return result if self.scale is None else replace(result, scale=self.scale)
 
     def largest_part(self, horizon: float) -> float:
         end = np.array([horizon])
         return max(f(since(end, start, self.origin)).peak for start, f in self.parts.items())
 
 
-def _from_its_start(form: Product, open_form: Product, horizon: float, tolerance: float) -> Inverse:
-    """The inverse of a system, with its times counted from the end of its dead time."""
-    rest = open_form.without(DELAY)
-    if not has_delay(rest):
-        as_written = form * single(DELAY, open_form.delay)
-        return term_of(as_written, series_of(rest), horizon or 1.0, tolerance)
-    F, delays = _undelayed(form, open_form), separate(rest)
+def _from_its_start(form: Product, horizon: float, tolerance: float, origin: float) -> Inverse:
+    """The inverse of a system less its dead time, `origin`, from which its times are counted."""
+    if not has_delay(form):
+        return term_of(form, horizon or 1.0, tolerance)
+    F, delays = partial(values, form), separate(form)
     if delays is None:
         return OpaqueInverse(F, horizon or 1.0, tolerance)
 
     horizon = horizon or float(min({*delays.forward, *delays.loop} - {0})) / 2
-    origin, growth = float(open_form.delay), _late_growth(delays)
+    growth = _late_growth(delays)
     _check_loops(delays, horizon)
     rings = not delays.loop and any(fast_modes(f, horizon) for f in delays.forward.values())
     together = partial(_all_terms_together, F, delays, horizon, tolerance, origin)
@@ -214,5 +203,5 @@ def _term_by_term(
         if delays.loop:
             parts[start] = Term(terms.of(k), series, remaining, tolerance)
         else:
-            parts[start] = term_of(delays.forward[corner], series, remaining, tolerance)
+            parts[start] = term_of(delays.forward[corner], remaining, tolerance)
     return _Shifted(parts, horizon, origin)

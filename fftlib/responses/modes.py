@@ -43,7 +43,7 @@ class Mode(NamedTuple):
         return _REMNANT_DIGITS * abs(self.residue) * self.pole_error * horizon
 
 
-def rough_poles(form: Product) -> Array:
+def _rough_poles(form: Product) -> Array:
     """The roots of a form's polynomial denominators, quickly, and only as good as their terms."""
     below = [coefficients(atom) for atom, p in form.powers.items() if p < 0]
     return np.concatenate([[], *(np.roots(c) for c in below if c and len(c) > 2)])
@@ -51,7 +51,9 @@ def rough_poles(form: Product) -> Array:
 
 def fast_modes(form: Product, horizon: float) -> list[Mode]:
     """The simple, lasting oscillations of a rational form, if any one has very many cycles."""
-    if not is_rational(form) or all(_cycles(p, horizon) < _MANY_CYCLES for p in rough_poles(form)):
+    if not is_rational(form) or not any(
+        _cycles(p, horizon) > _MANY_CYCLES for p in _rough_poles(form)
+    ):
         return []
     below = {atom: roots(atom) for atom, p in form.powers.items() if p < 0}
     poles = np.array([root.point for found in below.values() for root in found])

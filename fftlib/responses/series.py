@@ -13,8 +13,9 @@ from .._checks import EPS, Array, Function
 from ..laplace.estimate import TINY, Estimate
 from ..systems.expansion import Expansion
 
+COEFFICIENT_ROUNDING = 1e-14  # of each coefficient, which has come through many products
+
 _ACCURACY = 1e-12  # of the response's size: as good as a Bromwich sum
-_ROUNDING = 1e-14  # of each term, whose coefficient has come through many products
 _LOWEST_POWER = -150  # 1/Γ underflows soon after
 
 _TIMES = 2.0 ** -np.arange(44)  # in horizons: the reaches that are tried
@@ -45,7 +46,7 @@ class SeriesStart:
 
     def __call__(self, t: Array) -> Estimate:
         terms = self._terms(t)
-        error = self.error + _ROUNDING * abs(terms).sum(axis=1)
+        error = self.error + COEFFICIENT_ROUNDING * abs(terms).sum(axis=1)
         return Estimate(y=terms.sum(axis=1), error=error, scale=self.size)
 
     def _terms(self, t: Array) -> Array:

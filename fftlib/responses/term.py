@@ -8,19 +8,17 @@ import numpy as np
 
 from .._checks import Array, Function
 from ..laplace.decades import BUDGET, DEPTH, Decades
-from ..laplace.estimate import Estimate
+from ..laplace.estimate import Estimate, piecewise
 from ..laplace.limits import dirac_weight, initial_value
 from ..records import Impulse
 from ..systems.algebra import Product, S, exact, total
 from ..systems.delays import series_of
 from ..systems.expansion import Expansion, NoExpansion
 from ..systems.values import values
-from .modes import Mode, fast_modes, rough_poles
-from .series import SeriesStart
+from .modes import Mode, fast_modes
+from .series import COEFFICIENT_ROUNDING, SeriesStart
 
 _HEARD = 300  # a decade this many times the series's reach still hears the fastest pole
-_ROUNDING = 1e-14  # of the value at t = 0, which is one coefficient of the series
-_AGREEMENT = 1e-13  # between two ways to one value, if both are good to rounding
 
 
 class Term:
@@ -51,25 +49,17 @@ class Term:
         self.impulses = dirac_parts(F, series, horizon)
 
     def __call__(self, t: Array) -> Estimate:
-        result = Estimate.zeros(len(t))
         is_late = t > self.start.reach
-        for where, method in (
-            (t == 0, self._at_zero),
-            ((t > 0) & ~is_late, self.start),
-            (is_late, self._late),
-        ):
-            if where.any():
-                result.add(where, part := method(t[where]))
-                result.scale = max(result.scale, part.scale)
-        return result
+        is_early = (t > 0) & ~is_late
+        return piecewise(t, (t == 0, self._at_zero), (is_early, self.start), (is_late, self._late))
 
     def _at_zero(self, t: Array) -> Estimate:
         try:
             value = self.series.initial_value()
-            error = _ROUNDING * abs(value) if math.isfinite(value) else 0.0
         except NoExpansion:
-            value, error = initial_value(self.F, self.horizon, dirac_weight(self.F, self.horizon))
-        return Estimate(y=np.full(len(t), value), error=np.full(len(t), error))
+            return initial_value(self.F, self.horizon, dirac_weight(self.F, self.horizon))
+        error = COEFFICIENT_ROUNDING * abs(value) if math.isfinite(value) else 0.0
+        return Estimate(y=np.array([value]), error=np.array([error]))
 
     def _late(self, t: Array) -> Estimate:
         result = self._decades(t)
@@ -100,38 +90,18 @@ class Term:
         )
 
 
-def term_of(form: Product, series: Expansion, horizon: float, tolerance: float) -> Term:
+def term_of(form: Product, horizon: float, tolerance: float) -> Term:
     """The inverse of a delay-free form, with its Dirac parts and fast modes taken out exactly."""
-    F: Function = partial(values, form)
-    impulses = dirac_parts(F, series, horizon)
+    rest, series = form, series_of(form)
+    impulses = dirac_parts(partial(values, form), series, horizon)
     if impulses and series.terms and series.floor < 0:
-        F, series = _without_diracs(form, series, impulses, horizon)
-    term = Term(F, series, horizon, tolerance, modes=fast_modes(form, horizon))
+        diracs = total(Product(impulse.weight, {S: exact(impulse.order)}) for impulse in impulses)
+        rest = form - diracs  # as a formula: subtracting values would lose digits at large s
+        longer = series_of(rest)
+        series = longer if longer.terms or not rest.gain else series + series_of(-diracs)
+    term = Term(partial(values, rest), series, horizon, tolerance, modes=fast_modes(form, horizon))
     term.impulses = impulses
     return term
-
-
-def _without_diracs(
-    form: Product, series: Expansion, impulses: list[Impulse], horizon: float
-) -> tuple[Function, Expansion]:
-    """What is left of a form and its series.
-
-    Subtracting values loses digits at large s. Subtracting formulas multiplies out the numerator,
-    which loses digits near clustered poles. So take the formula, unless it fails there.
-    """
-    diracs = total(Product(impulse.weight, {S: exact(impulse.order)}) for impulse in impulses)
-    remainder = form - diracs
-
-    def difference(s: Array) -> Array:
-        return values(form, s) - values(diracs, s)
-
-    s = 1 / horizon + 1j * abs(rough_poles(form).imag)
-    mismatch = abs(values(remainder, s) - difference(s))
-    if (mismatch > _AGREEMENT * (abs(values(form, s)) + abs(values(diracs, s)))).any():
-        return difference, series + series_of(-diracs)
-    longer = series_of(remainder)
-    is_known = longer.terms or not remainder.gain
-    return partial(values, remainder), longer if is_known else series + series_of(-diracs)
 
 
 def dirac_parts(F: Function, series: Expansion, horizon: float, time: float = 0.0) -> list[Impulse]:

@@ -7,7 +7,7 @@ its values, its series, its roots and its delays. None of it knows of a response
 
 build        tf, feedback and pade
 system       the public class and its operators
-functions    exp, sqrt and the rest, for systems and for numbers
+functions    exp, sqrt and the rest, for systems, for numbers and for the standard form
 printing     the form as text and as LaTeX
 
 values       its value at given s

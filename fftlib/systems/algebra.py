@@ -8,10 +8,12 @@ factors cancel by themselves. Adding takes out what the terms share and multipli
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property, wraps
 from itertools import chain
+from operator import mul, truediv
 from typing import Any, TypeVar
 
 from .._checks import EPS
@@ -19,10 +21,11 @@ from .._checks import EPS
 MAX_POWER = 100
 MAX_TERMS = 2000
 MAX_SIZE = 200_000  # characters in the standard form
-SHORT_SUM = 6  # terms. A longer sum loses digits when multiplied out, so it keeps its factors too.
 ROUNDING = 8 * EPS  # what the few operations behind a given coefficient may have left in it
 FAINT = 1e-3  # of every coefficient: an addend below this is known by too few of a key's digits
 LARGE_EXPONENT = 200  # a gain of exp(200) still leaves room to multiply, below exp(709)
+MAX_PRODUCTS = 25 * MAX_TERMS  # of two terms, in multiplying out: about a second's work
+MAX_DENOMINATOR = 1000  # of a fraction that a float may stand for, as 0.333… does for 1/3
 
 Result = TypeVar("Result")
 
@@ -68,16 +71,21 @@ class Call(Atom):
 
 
 class Sum(Atom):
-    """Terms with no common factor. The first leads at large s, and `total` gives it gain 1."""
+    """Terms with no common factor. The first leads at large s, and `total` gives it gain 1.
 
-    def __init__(self, terms: Iterable[Product]) -> None:
-        self.terms = tuple(terms)
-        self.key = "(" + "+".join(term.key for term in self.terms) + ")"
-        self.degree = self.terms[0].degree
+    The terms are multiplied out, which tells whether two sums are the same, but loses digits. The
+    `addends` are the sum as it was written. Those that the terms hardly show are `faint`.
+    """
+
+    def __init__(
+        self, terms: list[Product], addends: Sequence[Product] = (), faint: Sequence[Product] = ()
+    ) -> None:
+        self.terms, self.addends, self.faint = tuple(terms), tuple(addends or terms), faint
+        self.key = f"({'+'.join(term.key for term in terms)}){sorted(a.key for a in faint) or ''}"
+        self.degree = terms[0].degree
         self.unit = 1.0  # the first gain as it was written, for printing
-        self.addends = self.terms  # the same sum as it was written, if that keeps more digits
         self.has_cancelled = False  # then the addends are best at some s, and the terms at others
-        self.faint_key = ""  # the part of the key for addends that the terms hardly show
+        self.losses = [1.0] * len(terms)  # how many times each term's rounding has been magnified
 
     def parts(self) -> tuple[Product, ...]:
         return self.terms
@@ -132,14 +140,14 @@ class Product:
         powers = dict(self.powers)
         for atom, p in other.powers.items():
             powers[atom] = powers.get(atom, 0) + p
-        gain = self.gain * other.gain
-        return Product(_nonzero(gain) if self.gain and other.gain else 0, powers)
+        gain = _in_range(mul, self.gain, other.gain) if self.gain and other.gain else 0
+        return Product(gain, powers)
 
     def __truediv__(self, other: Product) -> Product:
         quotient = self * Product(1, {atom: -p for atom, p in other.powers.items()})
         if not other.gain:
             raise ValueError("The denominator is zero for every s. Check the formula.")
-        gain = _nonzero(self.gain / other.gain) if self.gain else 0
+        gain = _in_range(truediv, self.gain, other.gain) if self.gain else 0
         return Product(gain, quotient.powers)
 
     def __pow__(self, exponent: Fraction | int) -> Product:
@@ -150,10 +158,7 @@ class Product:
                 "A fractional power of something negative at large s is not real. "
                 "Turn the sign round, as in sqrt(s - 1) for sqrt(1 - s)."
             )
-        try:
-            gain = _nonzero(self.gain ** float(exponent))
-        except OverflowError:
-            gain = math.inf
+        gain = _in_range(pow, self.gain, float(exponent))
         return Product(gain, {atom: p * exponent for atom, p in self.powers.items()})
 
     def __neg__(self) -> Product:
@@ -180,7 +185,7 @@ def per_atom(compute: Callable[[Any], Result]) -> Callable[[Any], Result]:
 
 def exact(x: float) -> Fraction:
     """The fraction that a float stands for, so that delays of 0.1 and 0.2 add up to 0.3."""
-    for guess in (Fraction(f"{x:.12g}"), Fraction(x).limit_denominator(1000)):
+    for guess in (Fraction(f"{x:.12g}"), Fraction(x).limit_denominator(MAX_DENOMINATOR)):
         if abs(float(guess) - x) <= 2 * EPS * abs(x):
             return guess
     return Fraction(x)
@@ -204,17 +209,21 @@ def total(products: Iterable[Product]) -> Product:
     if len(terms) < 2:
         return shared * total(terms)
     faint = [a for a, parts in zip(addends, expanded, strict=True) if _is_faint(parts, terms)]
-    more = _shared(terms)
-    terms = sorted((term / more for term in terms), key=_dominance, reverse=True)
-    lead = Product(terms[0].gain)
-    atom = Sum(term / lead for term in terms)
-    atom.unit = _printing_unit(lead.gain, shared)
-    if len(terms) > SHORT_SUM or faint:
-        atom.addends = tuple(addend / more / lead for addend in addends)
-        atom.has_cancelled = bool(more.powers) or not _is_intact(atom, addends, chain(*expanded))
-        atom.faint_key = "".join(sorted(f"[{(addend / more / lead).key}]" for addend in faint))
-        atom.key += atom.faint_key
-    return shared * more * lead * single(atom)
+    terms.sort(key=_dominance, reverse=True)
+    common = Product(terms[0].gain) * _shared(terms)
+    atom = Sum(*([part / common for part in parts] for parts in (terms, addends, faint)))
+    atom.unit = _printing_unit(common.gain, shared)
+    atom.has_cancelled = bool(common.powers) or not _is_intact(atom, addends, chain(*expanded))
+    atom.losses = _losses(terms, chain(*expanded))
+    return shared * common * single(atom)
+
+
+def _losses(terms: list[Product], parts: Iterable[Product]) -> list[float]:
+    """For each term, the sizes of the parts that made it, over its own."""
+    sizes = defaultdict[str, float](float)
+    for part in parts:
+        sizes[part.shape] += abs(part.gain)
+    return [sizes[term.shape] / abs(term.gain) for term in terms]
 
 
 def _is_faint(parts: list[Product], terms: list[Product]) -> bool:
@@ -245,7 +254,7 @@ def _unbracketed(term: Product) -> list[Product]:
         if not isinstance(atom, Sum) or p < 1:
             continue
         is_alone = len(term.powers) == p == 1 and not atom.has_cancelled
-        if is_alone or atom.faint_key:
+        if is_alone or atom.faint:
             opened = [term / single(atom, int(p))]
             for _ in range(int(p)):
                 opened = _collect(part * addend for part in opened for addend in atom.addends)
@@ -272,7 +281,7 @@ def multiply_out(product: Product) -> list[Product]:
     for atom, times in whole.items():
         for _ in range(times):
             work += len(terms) * len(atom.parts())
-            if len(terms) > MAX_TERMS or work > 25 * MAX_TERMS:
+            if len(terms) > MAX_TERMS or work > MAX_PRODUCTS:
                 raise ValueError(
                     f"The system has too many terms to multiply out (the limit is {MAX_TERMS}). "
                     "Pass it as a function of s."
@@ -292,7 +301,7 @@ def exponential(argument: Product) -> Product:
         if term.powers:
             result *= single(Exp(Product(1, term.powers)), exact(term.gain))
         else:
-            result *= Product(_nonzero(math.exp(term.gain)) if term.gain < 709 else math.inf)
+            result *= Product(_in_range(math.exp, term.gain))
     return result
 
 
@@ -337,7 +346,12 @@ def _dominance(term: Product) -> tuple[Fraction, Fraction, Fraction, str]:
     return -term.delay, decay, term.degree, term.shape
 
 
-def _nonzero(gain: float) -> float:
+def _in_range(operation: Callable[..., float], *operands: float) -> float:
+    """A gain that cannot be zero, unless it has underflowed. `Product` refuses an overflow."""
+    try:
+        gain = operation(*operands)
+    except OverflowError:
+        return math.inf
     if gain == 0:
         raise ValueError("A coefficient is below 1e-308. Rescale the gain or the unit of time.")
     return gain

@@ -13,6 +13,8 @@ from .parse import parse
 from .system import System, form_of, is_foreign, s
 
 MAX_PADE = 30  # as coefficients, a higher order has too few digits left to be of use
+TRACE_POINTS = np.geomspace(1e-9, 1e12, 22) * np.exp(0.3j)  # every scale, and off the axes
+TRACE_AGREEMENT = 1e-6  # loose, because the function may round more than its formula does
 
 
 def tf(num: Any, den: Any = None, **parameters: Any) -> System:
@@ -148,10 +150,9 @@ def _trace(f: Function) -> System | None:
     """Call f on the symbol s, and keep the result if it agrees with f on numbers."""
     try:
         traced = System(form_of(f(s)))
-        points = np.geomspace(1e-9, 1e12, 22) * np.exp(0.3j)
-        theirs, ours = evaluate(f, points), traced(points)
+        theirs, ours = evaluate(f, TRACE_POINTS), traced(TRACE_POINTS)
     except Exception:  # it uses cmath, a special function or a branch: so it stays opaque
         return None
     seen = np.isfinite(theirs) & np.isfinite(ours)
-    agree = np.isclose(ours[seen], theirs[seen], rtol=1e-6, atol=0)
+    agree = np.isclose(ours[seen], theirs[seen], rtol=TRACE_AGREEMENT, atol=0)
     return traced if agree.sum() > len(agree) / 2 else None  # the rest: f's own cancellation

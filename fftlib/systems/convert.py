@@ -55,10 +55,8 @@ def from_tuple(parts: Sequence[Any]) -> Product:
 
 def polynomial(coefficients: Any, name: str) -> Product:
     """From coefficients, highest power first."""
-    if isinstance(coefficients, np.poly1d):
-        coefficients = coefficients.coeffs
-    if isinstance(coefficients, numbers.Number):
-        coefficients = [coefficients]
+    if isinstance(coefficients, np.poly1d | numbers.Number):
+        coefficients = np.atleast_1d(np.asarray(coefficients))
     if isinstance(coefficients, np.ndarray) and coefficients.shape[:-1] == (1,):
         coefficients = coefficients[0]  # SciPy's ss2tf gives a row for each output
     rising = vector(coefficients, name, real=True)[::-1]

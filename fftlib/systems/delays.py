@@ -29,7 +29,7 @@ from .algebra import (
     total,
 )
 from .expansion import UNKNOWN, Expansion, NoExpansion, expand
-from .system import apply, rebuild
+from .functions import apply, rebuild
 
 Value = TypeVar("Value", Array, Expansion)
 

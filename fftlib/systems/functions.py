@@ -1,11 +1,16 @@
 """Functions that take a system and give a system, or take numbers and act as NumPy's do."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from .algebra import Call, Exp, Product, Sum, exact, exponential, single, total
+from .values import UFUNCS
+
 pi = math.pi
+FUNCTIONS = ("exp", "sqrt", *UFUNCS, "coth")
 
 
 def exp(x: Any) -> Any:
@@ -96,3 +101,45 @@ def cos(x: Any) -> Any:
     tf("cos(1/s)/s")
     """
     return np.cos(x)
+
+
+def apply(name: str, argument: Product) -> Product:
+    """One of FUNCTIONS, of a standard form."""
+    if name == "exp":
+        return exponential(argument)
+    if name == "sqrt":
+        return argument ** exact(0.5)
+    if name == "coth":
+        return apply("tanh", argument) ** -1
+    if name == "log" and argument.gain <= 0:
+        raise ValueError("The logarithm's argument must be positive at large s. Check its sign.")
+    if not argument.powers:
+        with np.errstate(over="ignore"):
+            return Product(UFUNCS[name](argument.gain))
+    if argument.gain < 0:
+        return apply(name, -argument) if name in ("cos", "cosh") else -apply(name, -argument)
+    return single(Call(name, argument))
+
+
+def power(base: Product, exponent: Product) -> Product:
+    """base^exponent, where one of the two is a constant."""
+    if not exponent.powers:
+        return base ** exact(exponent.gain)
+    if base.powers or base.gain <= 0:
+        raise ValueError("An exponent may hold s only over a positive number, as in e^(-2s).")
+    return exponential(exponent * apply("log", base))
+
+
+def rebuild(form: Product, variable: Product, call: Callable[[str, Product], Product]) -> Product:
+    """Put a form together again, with `variable` for s and `call` in place of `apply`."""
+    result = Product(form.gain)
+    for atom, p in form.powers.items():
+        written = atom.addends if isinstance(atom, Sum) else atom.parts()
+        parts = [rebuild(part, variable, call) for part in written]
+        if isinstance(atom, Exp):
+            result *= call("exp", Product(float(p)) * parts[0])
+        elif isinstance(atom, Call):
+            result *= call(atom.name, parts[0]) ** p
+        else:
+            result *= (total(parts) if parts else variable) ** p
+    return result

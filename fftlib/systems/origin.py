@@ -10,7 +10,7 @@ import numpy as np
 
 from .._checks import EPS, Array
 from ..laplace.invert import NotCausal
-from .algebra import DELAY, Atom, Call, Product, S, Sum, per_atom, single
+from .algebra import Atom, Call, Exp, Product, S, Sum, per_atom, single
 from .expansion import LARGE_S, SMALL_S, Expansion, NoExpansion, expand
 
 CANCELLING = 0.01  # a sum this small beside its terms has lost two digits
@@ -79,13 +79,22 @@ def series_in_place_of(atom: Atom) -> OriginSeries | None:
 
 
 @per_atom
-def series_at_large_s(atom: Sum) -> OriginSeries | None:
-    """The series in 1/s of a sum whose leading terms cancel, and None for any other."""
-    first, second = atom.terms[:2]
-    if first.degree != second.degree or not _may_cancel(atom) or DELAY in single(atom).atoms():
+def series_at_large_s(atom: Sum) -> tuple[OriginSeries, list[Product]] | None:
+    """For a sum whose leading terms cancel, its series in 1/s and the terms that have none."""
+    if not _may_cancel(atom):
         return None
-    series = series_at_origin(single(atom), LARGE_S)
-    return series if series and -series.order < atom.degree else None
+    powers = [term for term in atom.terms if not any(map(_outruns_powers, term.atoms()))]
+    if len(powers) < 2 or powers[0].degree != powers[1].degree:
+        return None
+    series = series_at_origin(single(Sum(powers)), LARGE_S)
+    others = [term for term in atom.terms if term not in powers]
+    return (series, others) if series and -series.order < powers[0].degree else None
+
+
+def _outruns_powers(atom: Atom) -> bool:
+    """Whether no series in 1/s can follow it, as none follows exp(−√s), tanh(s) or log(s)."""
+    is_function = isinstance(atom, Exp) or isinstance(atom, Call) and atom.name != "atan"
+    return is_function and atom.parts()[0].degree > 0
 
 
 def _may_cancel(atom: Sum) -> bool:

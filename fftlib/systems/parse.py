@@ -15,10 +15,11 @@ from typing import Any, NamedTuple, NoReturn
 
 from .._checks import warn
 from .algebra import Product, S, single, total
-from .system import FUNCTIONS, apply, power
+from .functions import FUNCTIONS, apply, power
 
 MAX_LENGTH = 5000
 MAX_DEPTH = 40
+QUOTED = 40, 30  # characters before and after a fault, which together fit on a line
 
 _NAMES = {
     "s": single(S),
@@ -45,8 +46,8 @@ class FormulaError(ValueError):
         self.reason, self.text, self.position = reason, text, position
 
     def __str__(self) -> str:
-        start = max(0, self.position - 40)
-        shown = re.sub(r"\s", " ", self.text[start : self.position + 30])
+        start = max(0, self.position - QUOTED[0])
+        shown = re.sub(r"\s", " ", self.text[start : self.position + QUOTED[1]])
         pointer = " " * (self.position - start) + "^"
         return f"{self.reason}. At character {self.position + 1}:\n  {shown}\n  {pointer}"
 

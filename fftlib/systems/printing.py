@@ -5,6 +5,8 @@ from fractions import Fraction
 
 from .algebra import Atom, Call, Exp, Product, Sum, multiply_out
 
+MOST_RESCALED = 8  # the highest power of a sum that is scaled back: more could overflow the gain
+
 
 def text(form: Product) -> str:
     """Every digit of every coefficient, in the syntax of `tf`."""
@@ -18,7 +20,7 @@ def latex(form: Product) -> str:
 
 def _unit(atom: Atom, p: Fraction) -> float:
     """What to scale a sum by, so that 10s + 1 does not come back as s + 0.1."""
-    return atom.unit if isinstance(atom, Sum) and abs(p) <= 8 else 1.0
+    return atom.unit if isinstance(atom, Sum) and abs(p) <= MOST_RESCALED else 1.0
 
 
 class _Printer:

@@ -16,6 +16,7 @@ RADII = (1e-1, 1e-2, 1e-3, 1e-4)  # of |s|. The widest circle with no pole insid
 NOISIEST = 1e-8  # of the values on a circle: the most rounding that is put up with
 HIGHEST_ORDER = 8  # of a pole. The negative harmonics past it show the rounding.
 STANDS_OUT = 100  # times that rounding, a harmonic is a pole's and not the coefficients' rounding
+SHARED = 1 / 8  # of its radius: points this close share a circle, on which 32 terms are plenty
 
 _CIRCLE = np.exp(2j * np.pi * np.arange(64) / 64)
 
@@ -29,12 +30,14 @@ def values_or_limits(form: Product, s: Array) -> Array:
         return result
     rounding = logarithm(form, s[doubtful]).rounding
     result[doubtful[~(rounding < 1)]] = np.nan  # unless it is removable, 0/0 leaves any number
-    doubtful = doubtful[~(rounding < SPOILT)]
+    doubtful, rounding = (x[~(rounding < SPOILT)] for x in (doubtful, rounding))
     for radius in RADII:
         if len(doubtful):
-            sums, is_regular = _by_taylor_series(form, s[doubtful], radius)
-            result[doubtful[is_regular]] = sums
-            doubtful = doubtful[~is_regular]
+            sums, direct = _by_taylor_series(form, s[doubtful], radius), result[doubtful]
+            # Poles and zeros in a tight cluster look removable from outside. Their value does not.
+            is_open = np.isnan(sums) | (abs(sums - direct) > STANDS_OUT * rounding * abs(direct))
+            result[doubtful[~is_open]] = sums[~is_open]
+            doubtful, rounding = doubtful[is_open], rounding[is_open]
     return result
 
 
@@ -60,13 +63,13 @@ def _common_zeros(form: Product, s: Array) -> Array:
     return indices
 
 
-def _by_taylor_series(form: Product, s: Array, radius: float) -> tuple[Array, Array]:
-    """The values at the points round which the form has a Taylor series, and which those are.
+def _by_taylor_series(form: Product, s: Array, radius: float) -> Array:
+    """The values at the points round which the form has a Taylor series, and NaN at the rest.
 
     The coefficients of a Laurent series are the Fourier coefficients of the values on a circle.
-    With no pole inside, the negative ones are zero. Points that are close share a circle.
+    With no pole inside, the negative ones are zero.
     """
-    spacing = radius / 8
+    spacing = SHARED * radius
     places, which = np.unique(np.round(np.log(s) / spacing), return_inverse=True)
     centres = np.exp(spacing * places)
     with np.errstate(all="ignore"):
@@ -77,10 +80,9 @@ def _by_taylor_series(form: Product, s: Array, radius: float) -> tuple[Array, Ar
         size = abs(taylor[:, :2]).max(axis=1)
         noise = abs(negative[:, :-HIGHEST_ORDER]).max(axis=1) + EPS * size
         has_pole = abs(negative).max(axis=1) > STANDS_OUT * noise
-        is_regular = (~has_pole & (noise < NOISIEST * size))[which]
-    s, which = s[is_regular], which[is_regular]
+        taylor[has_pole | ~(noise < NOISIEST * size)] = np.nan
     offsets, sums = (s / centres[which] - 1) / radius, np.zeros_like(s)
     for coefficients in taylor.T[::-1]:
         sums = sums * offsets + coefficients[which]
     is_real = (s.imag == 0) & (abs(sums.imag) <= NOISIEST * abs(sums))
-    return np.where(is_real, sums.real, sums), is_regular
+    return np.where(is_real, sums.real, sums)

@@ -22,6 +22,7 @@ from .values import values
 MOST_ITERATIONS = 500  # a k-fold root is approached by only (k − 1)/(k + 1) a step
 SAME_FACTOR = 1e-9  # roots are merged only if that changes their product by less than this
 SLIGHT = 1e-6  # of a root's size: the furthest that it is moved on to the axis
+NUDGE = 1e-9  # of an estimate's size: enough to part equal ones, and to free the real ones
 _TO_ORIGIN = np.append(0.3 ** np.arange(1, 30, 2), 0)  # shares of a root, on its way there
 
 RootTest = Callable[[Array], Array]  # whether rounding in the data could put a root at each point
@@ -110,8 +111,8 @@ def exact_roots(polynomial: Sequence[Fraction], estimates: Array) -> Array:
 def _aberth(polynomial: list[int], z: Array) -> Array:
     """Newton's method on all the roots at once, each repelled by the others."""
     moving = np.flatnonzero([_newton_step(polynomial, point) != 0 for point in z])
-    nudges = 1e-9 * np.exp(1j * (1 + moving))  # part equal estimates, and free the real ones
-    z[moving] += nudges * np.where(z[moving], z[moving], 1e-9 * abs(z).max(initial=1e-100))
+    nudges = NUDGE * np.exp(1j * (1 + moving))  # each in a direction of its own
+    z[moving] += nudges * np.where(z[moving], z[moving], NUDGE * abs(z).max(initial=1e-100))
     for _ in range(MOST_ITERATIONS):
         if not len(moving):
             return z

@@ -12,11 +12,13 @@ from .system import System
 
 LOG_RANGE = 70  # rates are kept between exp(−70) and exp(70), so that their products stay finite
 BEND = (0.08, 12)  # the curvature of log|G| near a corner. A delay soon passes the second figure.
+STEPS = 0.5, 0.05  # in log|s|. A true curvature is about the same over both.
 
 
-def rates(G: Function) -> tuple[float, float]:
+def rates(G: Function | Product) -> tuple[float, float]:
     """Roughly the slowest and the fastest rate, in 1/s, at which G changes its behaviour."""
-    found = list(_log_rates(G._form)) if isinstance(G, System) else _log_bends(G)
+    G = G._form if isinstance(G, System) else G
+    found = list(_log_rates(G)) if isinstance(G, Product) else _log_bends(G)
     ends = min(found, default=0), max(found, default=0)
     slow, fast = np.exp(np.clip(ends, -LOG_RANGE, LOG_RANGE))
     return float(slow), float(fast)
@@ -55,14 +57,14 @@ def _log_rates(form: Product) -> Iterator[float]:
 
 def _log_bends(G: Function) -> list[float]:
     """Where the slope of log|G| against log|s| bends, on a ray through the right half-plane."""
-    x = np.arange(-LOG_RANGE / 2, LOG_RANGE / 2, 0.5)
+    x = np.arange(-LOG_RANGE / 2, LOG_RANGE / 2, STEPS[0])
 
     def bend(step: float) -> Array:
         s = np.exp(x[:, None] + step * np.array([-1, 0, 1]) + 0.25j * np.pi)
         return np.diff(np.log(abs(evaluate(G, s))), 2)[:, 0] / step**2
 
     with np.errstate(all="ignore"):
-        coarse, fine = bend(0.5), bend(0.05)
+        coarse, fine = map(bend, STEPS)
         is_smooth = abs(fine - coarse) < abs(coarse) / 2  # as the rounding of a 0/0 is not
     bends = x[is_smooth & (abs(coarse) > BEND[0]) & (abs(coarse) < BEND[1])]
     return [bends[0] + 1, bends[-1]] if len(bends) else []

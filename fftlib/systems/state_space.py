@@ -15,6 +15,7 @@ from .expansion import TWELVE_DIGITS
 from .roots import SAME_FACTOR, RootTest, Zero, exact_roots, is_negligible, judged, repeated
 
 ENTRY_ROUNDING = 64 * EPS  # what a change of coordinates may have left in each entry
+UNSEEN = 1e-11  # a change of the response that is well below the tolerance of an inversion
 
 
 def zeros_poles_gain(model: Array) -> tuple[list[complex], list[complex], Fraction]:
@@ -56,7 +57,7 @@ def _polynomials(model: Array) -> tuple[list[Fraction], list[Fraction], int]:
 
 
 def _zero_estimates(model: Array, states: Array, count: int, reach: float) -> Array:
-    """The smallest eigenvalues of Rosenbrock's pencil, with far points for any that are lost."""
+    """The smallest eigenvalues of Rosenbrock's pencil, and far points for the infinite ones."""
     with np.errstate(all="ignore"):
         found = eigvals(model, states)
     spare = 10 * (reach or 1) * np.exp(1j * np.arange(1, count + 1))
@@ -67,7 +68,7 @@ def _split_off_far(zeros: Array, most: int, reach: float) -> tuple[Array, Array]
     """Set apart the zeros that rounding has brought in from infinity, if they change nothing."""
     zeros = zeros[np.argsort(-abs(zeros))]
     for count in range(min(most, int(np.count_nonzero(zeros))), 0, -1):
-        if is_negligible(reach / zeros[:count], SAME_FACTOR / 100):
+        if is_negligible(reach / zeros[:count], UNSEEN):
             return zeros[count:], zeros[:count]
     return zeros, zeros[:0]
 

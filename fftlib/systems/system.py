@@ -11,10 +11,29 @@ import numpy as np
 
 from .._checks import Array, number
 from . import printing
-from .algebra import Call, Exp, Product, S, Sum, exact, exponential, is_rational, single, total
+from .algebra import Product, S, is_rational, single
+from .functions import FUNCTIONS, apply, power, rebuild
 from .removable import values_or_limits
 from .roots import exact_coefficients
-from .values import UFUNCS
+
+Operation = Callable[[Product, Product], Product]
+Method = Callable[["System", "System | float"], "System"]
+
+_OPERATIONS: dict[str, Operation] = {  # by the names of NumPy's ufuncs
+    "add": operator.add,
+    "subtract": operator.sub,
+    "multiply": operator.mul,
+    "divide": operator.truediv,
+    "power": power,
+}
+
+
+def _both_ways(operation: Operation) -> tuple[Method, Method]:
+    """An operator's method, and its twin for a number on the left."""
+    return (
+        lambda self, other: _combine(operation, self, other),
+        lambda self, other: _combine(operation, other, self),
+    )
 
 
 class NotRational(ValueError, AttributeError):
@@ -92,35 +111,11 @@ class System:
         except OverflowError:
             raise ValueError("A coefficient is past 1e308. Rescale the unit of time.") from None
 
-    def __add__(self, other: System | float) -> System:
-        return _combine(operator.add, self, other)
-
-    def __radd__(self, other: float) -> System:
-        return _combine(operator.add, other, self)
-
-    def __sub__(self, other: System | float) -> System:
-        return _combine(operator.sub, self, other)
-
-    def __rsub__(self, other: float) -> System:
-        return _combine(operator.sub, other, self)
-
-    def __mul__(self, other: System | float) -> System:
-        return _combine(operator.mul, self, other)
-
-    def __rmul__(self, other: float) -> System:
-        return _combine(operator.mul, other, self)
-
-    def __truediv__(self, other: System | float) -> System:
-        return _combine(operator.truediv, self, other)
-
-    def __rtruediv__(self, other: float) -> System:
-        return _combine(operator.truediv, other, self)
-
-    def __pow__(self, exponent: System | float) -> System:
-        return _combine(power, self, exponent)
-
-    def __rpow__(self, base: float) -> System:
-        return _combine(power, base, self)
+    __add__, __radd__ = _both_ways(operator.add)
+    __sub__, __rsub__ = _both_ways(operator.sub)
+    __mul__, __rmul__ = _both_ways(operator.mul)
+    __truediv__, __rtruediv__ = _both_ways(operator.truediv)
+    __pow__, __rpow__ = _both_ways(power)
 
     def __xor__(self, other: object) -> System:
         raise TypeError('In Python a power is s**2. The form s^2 is for text, as in tf("s^2").')
@@ -155,37 +150,7 @@ class System:
             return NotImplemented
         if name in FUNCTIONS:
             return System(apply(name, self._form))
-        return _combine(_OPERATORS[name], *inputs) if name in _OPERATORS else NotImplemented
-
-
-FUNCTIONS = ("exp", "sqrt", *UFUNCS, "coth")
-
-
-def apply(name: str, argument: Product) -> Product:
-    """One of FUNCTIONS, of a standard form."""
-    if name == "exp":
-        return exponential(argument)
-    if name == "sqrt":
-        return argument ** exact(0.5)
-    if name == "coth":
-        return apply("tanh", argument) ** -1
-    if name == "log" and argument.gain <= 0:
-        raise ValueError("The logarithm's argument must be positive at large s. Check its sign.")
-    if not argument.powers:
-        with np.errstate(over="ignore"):
-            return Product(UFUNCS[name](argument.gain))
-    if argument.gain < 0:
-        return apply(name, -argument) if name in ("cos", "cosh") else -apply(name, -argument)
-    return single(Call(name, argument))
-
-
-def power(base: Product, exponent: Product) -> Product:
-    """base^exponent, where one of the two is a constant."""
-    if not exponent.powers:
-        return base ** exact(exponent.gain)
-    if base.powers or base.gain <= 0:
-        raise ValueError("An exponent may hold s only over a positive number, as in e^(-2s).")
-    return exponential(exponent * apply("log", base))
+        return _combine(_OPERATIONS[name], *inputs) if name in _OPERATIONS else NotImplemented
 
 
 def form_of(value: Any, name: str = "A coefficient") -> Product:
@@ -209,7 +174,7 @@ def _is_scalar_array(value: Any) -> bool:
     return isinstance(value, np.ndarray) and value.ndim == 0
 
 
-def _combine(operation: Callable[[Product, Product], Product], a: Any, b: Any) -> Any:
+def _combine(operation: Operation, a: Any, b: Any) -> Any:
     for operand in (a, b):
         if is_foreign(operand):
             raise TypeError("Convert another library's system first, with tf(G).")
@@ -217,28 +182,5 @@ def _combine(operation: Callable[[Product, Product], Product], a: Any, b: Any) -
             return NotImplemented
     return System(operation(form_of(a), form_of(b)))
 
-
-def rebuild(form: Product, variable: Product, call: Callable[[str, Product], Product]) -> Product:
-    """Put a form together again, with `variable` for s and `call` in place of `apply`."""
-    result = Product(form.gain)
-    for atom, p in form.powers.items():
-        written = atom.addends if isinstance(atom, Sum) else atom.parts()
-        parts = [rebuild(part, variable, call) for part in written]
-        if isinstance(atom, Exp):
-            result *= call("exp", Product(float(p)) * parts[0])
-        elif isinstance(atom, Call):
-            result *= call(atom.name, parts[0]) ** p
-        else:
-            result *= (total(parts) if parts else variable) ** p
-    return result
-
-
-_OPERATORS: dict[str, Callable[[Product, Product], Product]] = {
-    "add": operator.add,
-    "subtract": operator.sub,
-    "multiply": operator.mul,
-    "divide": operator.truediv,
-    "power": power,
-}
 
 s = System(single(S))

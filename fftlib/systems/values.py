@@ -63,9 +63,11 @@ def _sum(atom: Sum, s: Array, known: dict[tuple[str, float], Array]) -> Array:
     value = np.asarray(sum(addends))
     if atom.has_cancelled:
         terms = [_product(term, s, known) for term in atom.terms]
-        value = np.where(sum(map(abs, addends)) < sum(map(abs, terms)), value, sum(terms))
-    if (series := series_at_large_s(atom)) and (far := abs(1 / s) < series.radius).any():
+        size = sum(loss * abs(term) for loss, term in zip(atom.losses, terms, strict=True))
+        value = np.where(sum(map(abs, addends)) < size, value, sum(terms))
+    if (found := series_at_large_s(atom)) and (far := abs(1 / s) < found[0].radius).any():
+        series, others = found
+        summed = sum((_product(term, s, known)[far] for term in others), series(1 / s[far]))
         rounding = OTHER_BRANCH * np.asarray(sum(map(abs, addends)))[far]
-        summed = series(1 / s[far])
         value[far] = np.where(abs(summed - value[far]) > rounding, value[far], summed)
     return value

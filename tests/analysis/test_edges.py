@@ -8,6 +8,7 @@ from scipy import optimize, special
 
 from fftlib import (
     AccuracyWarning,
+    all_margins,
     bandwidth,
     dcgain,
     exp,
@@ -155,3 +156,17 @@ def test_a_zero_of_the_undelayed_part_on_the_axis_is_no_pole(T):
 def test_rise_must_be_two_fractions(rise):
     with pytest.raises((ValueError, TypeError), match="rise"):
         step_info(1 / (s + 1), rise=rise)
+
+
+@pytest.mark.parametrize("G", ["log(1 + 1/s)/(1 + log(1 + 1/s))", "1 + s^0.1*log(s)"])
+def test_a_dc_gain_that_is_neared_too_slowly_is_not_given_in_silence(G):
+    with pytest.warns(AccuracyWarning, match="so slowly"):
+        assert dcgain(G) == pytest.approx(1, abs=0.05)
+
+
+def test_an_overflow_far_out_is_no_crossover():
+    def gain(omega):
+        return abs(2.8 / (1j * (omega + np.sqrt(omega**2 - 1))) + 1 / cmath.sqrt(0.3 - omega**2))
+
+    found = all_margins("2.8*(sqrt(s^2 + 1) - s) + 1/sqrt(s^2 + 0.3)").gain_crossover
+    assert found == pytest.approx([optimize.brentq(lambda w: gain(w) - 1, 1.5, 5)])

@@ -13,6 +13,7 @@ from fftlib import (
     dcgain,
     exp,
     feedback,
+    impulse_response,
     is_stable,
     margin,
     pade,
@@ -24,6 +25,7 @@ from fftlib import (
     zeros,
 )
 from fftlib.systems.parse import FormulaError, free_names
+from tests.oracles import assert_right, residues
 
 POINTS = np.array([0.7 + 0.2j, 1.3 + 2j, 3 - 1j])
 
@@ -370,3 +372,39 @@ def test_a_band_pass_too_narrow_to_show_in_the_coefficients_of_a_sum(order, widt
         assert formula(G)(1j * omega) == pytest.approx(formula(g), rel=1e-9)
     assert len(poles(feedback(0.2 * (1 - G)))) == 2 * order
     assert feedback(G) + feedback(1, G) == 1
+
+
+@pytest.mark.parametrize(("order", "width"), [(2, 1e-8), (4, 1e-6), (6, 1e-6)])
+def test_a_tight_cluster_of_poles_and_zeros_is_no_removable_point(order, width):
+    design = signal.butter(order, [1 - width / 2, 1 + width / 2], "bandpass", True, "zpk")
+    omega = 1 + width * np.linspace(-1, 1, 21)
+    G, g = tf(design), signal.freqs_zpk(*design, omega)[1]
+    assert ((1 + G) / (3 + G))(1j * omega) == pytest.approx((1 + g) / (3 + g), rel=1e-7)
+
+
+OTHER_TERMS = {  # each with its impulse response
+    "1/(s + 1)": lambda t: np.exp(-t),
+    "exp(-√s)/s": lambda t: special.erfc(0.5 / np.sqrt(t)),
+    "exp(-2s)/s": lambda t: 1.0 * (t >= 2),
+    "tanh(√s)/√s": lambda t: (
+        sum((-1) ** n * np.exp(-n * n / t) for n in range(-40, 41)) / np.sqrt(np.pi * t)
+    ),
+}
+
+
+@pytest.mark.parametrize("difference", ["3*(√(s²+1) - s)", "3*√(s²+1) - 3*s"])
+@pytest.mark.parametrize("other", OTHER_TERMS)
+def test_a_difference_inside_a_longer_sum_keeps_its_digits(difference, other):
+    G, t = tf(f"{difference} + {other}"), np.array([0.01, 0.3, 1, 1.7, 5, 20])
+    far = 1e8 * np.exp([0.5j, 1.57j])
+    assert G(far) == pytest.approx(3 / (np.sqrt(far**2 + 1) + far) + tf(other)(far), rel=1e-9)
+    want = 3 * special.j1(t) / t + OTHER_TERMS[other](t)
+    assert impulse_response(G, t).y == pytest.approx(want, abs=1e-10)
+
+
+@pytest.mark.parametrize("order", [2, 3, 5])
+def test_a_narrow_band_stop_less_its_dirac_part_is_not_multiplied_out(order):
+    zeros, poles, gain = signal.butter(order, [0.9999, 1.0001], "bandstop", True, "zpk")
+    with pytest.warns(UserWarning, match="Dirac"):
+        got = impulse_response((zeros, poles, gain), t := np.linspace(0, 1e4, 50))
+    assert_right(got, *residues(gain, zeros, poles, t))
