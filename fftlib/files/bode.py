@@ -18,6 +18,9 @@ CARTESIAN = ("real", "imag")
 MAX_DB = 400  # Anything larger is a ratio.
 AGREES = 0.35  # A misfit to Bode's relation below this is a fit, if no rival is within twice it.
 NOISE = 0.05  # radians added to every misfit, so that a phase near zero proves nothing
+FEWEST, GRID = 5, 100  # frequencies that the relation needs, and those that it is tried on
+WRAP = 0.85  # of a turn: the least jump of a phase that wraps
+PLATEAU, SUNK = 0.8, 1 / 30  # of the largest gain: one above this is level, and one below is nil
 
 _ANGLES = {"deg": math.pi / 180, "rad": 1.0, "π": math.pi}
 _LEVEL = r"(?i)db[mvu]|m?v(pp|rms)?|mv/v|[mkμ]"  # a gain only if the input was 1 of that unit
@@ -87,12 +90,8 @@ def polar(form: Form, first: Array, second: Array) -> tuple[Array, Array]:
 
 def find_form(table: Table, pair: list[Column], f: Array, first: Array, second: Array) -> Form:
     """What two columns hold. The caller's word comes first, then the labels, then the numbers."""
-    axis_unit, *given = [*(table.request.units or ()), None, None, None][:3]
-    known = [_labelled(column) for column in pair]
-    for j, (column, unit) in enumerate(zip(pair, given, strict=True)):
-        if unit and known[j] not in ("", _meaning(str(unit))):
-            notify(f"Column {table.describe(column)} was read as {unit!r}, but says {known[j]!r}.")
-        known[j] = (_meaning(str(unit)) or "unknown") if unit else known[j]
+    axis_unit, *given = table.request.given_units
+    known = [_known(table, column, unit) for column, unit in zip(pair, given, strict=True)]
     is_labelled = bool({role(column) for column in pair} & {"gain", "phase"})
     forms = [*product(["dB", "ratio", "%"], _ANGLES), CARTESIAN]
     forms = [form for form in forms if _is_possible(form, known, first, second)]
@@ -119,6 +118,14 @@ def find_form(table: Table, pair: list[Column], f: Array, first: Array, second: 
     return proved[0]
 
 
+def _known(table: Table, column: Column, given: str | None) -> str:
+    """What a column holds by the caller's word, or else by its label, or '' if neither says."""
+    labelled = _labelled(column)
+    if given and labelled not in ("", _meaning(str(given))):
+        notify(f"Column {table.describe(column)} was read as {given!r}, but says {labelled!r}.")
+    return (_meaning(str(given)) or "unknown") if given else labelled
+
+
 def _is_possible(form: Form, known: list[str], first: Array, second: Array) -> bool:
     """Whether the form agrees with what is known. Per cent and π are never guessed."""
     agrees = all(u == k if k else u not in ("%", "π") for u, k in zip(form, known, strict=True))
@@ -134,7 +141,7 @@ def _proved(forms: list[Form], f: Array, first: Array, second: Array) -> list[Fo
             return [best[1]]
     for unit, other in ("deg", "rad"), ("rad", "deg"):  # A wrapped phase jumps by a whole turn.
         turns = second * _ANGLES[unit] / math.tau
-        if abs(np.diff(turns)).max() > 0.85 and np.ptp(turns) < 1.001:
+        if abs(np.diff(turns)).max() > WRAP and np.ptp(turns) < 1.001:
             forms = [form for form in forms if form[1] != other] or forms
     if first.min() >= 0 and _rolls_off_to_zero(first):
         forms = [form for form in forms if form[0] != "dB"] or forms
@@ -148,15 +155,15 @@ def _misfit(f: Array, gain: Array, phase: Array) -> float:
     u = ln(f′/f). A change of sign and a delay are allowed for.
     """
     usable = (f > 0) & (gain > 0)
-    if usable.sum() < 5:
+    if usable.sum() < FEWEST:
         return math.inf
     measured = np.log(f[usable])
-    u = np.linspace(measured[0], measured[-1], 100)
+    u = np.linspace(measured[0], measured[-1], GRID)
     slope = np.gradient(np.interp(u, measured, np.log(gain[usable])), u)
     weights = -np.log(np.tanh(np.maximum(abs(u[:, None] - u), (u[1] - u[0]) / 5) / 2))
     expected = math.pi / 2 * (weights @ slope) / weights.sum(axis=1)
     phase = np.interp(u, measured, np.unwrap(phase[usable]))
-    offset = math.pi * round(np.mean((phase - expected)[:20]) / math.pi)
+    offset = math.pi * round(np.mean((phase - expected)[: GRID // 5]) / math.pi)
     excess, lag = phase - offset - expected, np.exp(u - u[-1])
     excess -= lag * min(excess @ lag / (lag @ lag), 0)
     error, *sizes = np.sqrt(np.mean(np.square([excess, phase, phase - offset]), axis=1))
@@ -166,7 +173,8 @@ def _misfit(f: Array, gain: Array, phase: Array) -> float:
 def _rolls_off_to_zero(values: Array) -> bool:
     """Whether a peak or a plateau sinks towards zero. Decibels would pass through it."""
     top, edge = values.max(), max(2, len(values) // 5)
-    level = values[:edge].min() > 0.8 * top or values[-edge:].min() > 0.8 * top
-    peaked = max(values[0], values[-1]) < 0.8 * top
-    small = (values < top / 30).sum() >= 3 or 0.5 < top <= 2 and values.min() < top / 2
+    level = max(values[:edge].min(), values[-edge:].min()) > PLATEAU * top
+    peaked = max(values[0], values[-1]) < PLATEAU * top
+    is_near_unity = 0.5 < top <= 2  # as few gains in dB are at their largest
+    small = (values < SUNK * top).sum() >= 3 or is_near_unity and values.min() < top / 2
     return bool((level or peaked) and small)

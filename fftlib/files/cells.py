@@ -11,8 +11,10 @@ from .._checks import Array
 from .clock import STAMP
 from .labels import PREFIXES, UNIT
 
+LONGEST = 100  # characters. A longer cell is text, and no pattern is tried on it.
 _PLAIN = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
-_GROUPED = r"\d{1,3}(?:[.,'’ \xa0\u202f]\d{3})+"
+_SPACERS = "'’ \xa0\u202f"  # what may group thousands, besides a point or a comma
+_GROUPED = rf"\d{{1,3}}(?:[.,{_SPACERS}]\d{{3}})+"
 _NUMBER = re.compile(
     rf"([-+−–]?(?:(?:{_GROUPED}|\d+)(?:[.,]\d*)?|[.,]\d+)(?:[eEdD][-+−]?\d+)?)"
     rf"\s*({UNIT}|[pnuµμkKMG])?"
@@ -30,7 +32,7 @@ MISSING = re.compile(
 
 def kind(cell: str) -> str:
     """One of 'number', 'complex', 'stamp', 'text', or '' for an empty cell."""
-    if not cell or len(cell) > 100:
+    if not cell or len(cell) > LONGEST:
         return cell and "text"
     if _NUMBER.fullmatch(cell):
         return "number"
@@ -95,11 +97,10 @@ def numbers(cells: list[str], decimal: str, grouped: bool = True) -> tuple[Array
             return np.array(joined.replace(",", ".").split("\n"), dtype=float), ""
         except ValueError:
             pass
-    group = re.escape(other) + "'’ \xa0\u202f"
     valid = re.compile(
-        rf"[-+−–]?([1-9]\d{{0,2}}([{group}]\d{{3}})+|\d*)({re.escape(decimal)}\d*)?([eEdD].*)?"
+        rf"[-+−–]?([1-9]\d{{0,2}}([{other}{_SPACERS}]\d{{3}})+|\d*)({re.escape(decimal)}\d*)?([eEdD].*)?"
     )
-    plain = str.maketrans(f"{decimal}−–dD", ".--ee", group[-6:])
+    plain = str.maketrans(f"{decimal}−–dD", ".--ee", other + _SPACERS)
     simple = re.compile(_PLAIN.replace(r"\.", re.escape(decimal)))
     values, units = [math.nan] * len(cells), [""] * len(cells)
     for k, cell in enumerate(cells):
@@ -108,13 +109,13 @@ def numbers(cells: list[str], decimal: str, grouped: bool = True) -> tuple[Array
         elif (match := _NUMBER.fullmatch(cell)) and valid.fullmatch(match[1]):
             doubtful = not grouped and other in match[1] and _EITHER.fullmatch(match[1])
             values[k] = math.nan if doubtful else float(match[1].translate(plain))
-            units[k] = match[2] or ""
+            units[k] = (match[2] or "").replace("µ", "μ")
     return _in_one_unit(np.array(values), units)
 
 
 def _in_one_unit(values: Array, units: list[str]) -> tuple[Array, str]:
     """Bring 900 mV and 1.1 V to volts. A cell in some unrelated unit becomes NaN."""
-    written = np.char.replace(np.array(units), "µ", "μ") if any(units) else np.array(units)
+    written = np.array(units)
     counted = written[np.isfinite(values) & (values != 0)]
     found, counts = np.unique(counted, return_counts=True)
     if len(found) < 2:

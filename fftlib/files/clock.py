@@ -21,7 +21,8 @@ STAMP = re.compile(
     r"\s*([AP]M)?\s*(?:Z|UTC|GMT)?([-+]\d\d(?::?\d\d)?)?)?",
     re.IGNORECASE,
 )
-DAY = 86400
+HOUR, DAY = 3600, 86400
+WRAPPED = 0.9  # A clock that falls back by this share of its range has started again.
 
 
 def elapsed(cells: list[str], dayfirst: bool | None, last_field: float | None) -> Array:
@@ -32,36 +33,37 @@ def elapsed(cells: list[str], dayfirst: bool | None, last_field: float | None) -
     dates: dict[str | None, int] = {}
     which, whole, fraction = [0] * len(cells), [math.nan] * len(cells), [0.0] * len(cells)
     period = DAY
-    for k, cell in enumerate(cells):
-        if not (match := STAMP.fullmatch(cell)):
-            continue
-        date, first, second, third, part, half, zone = match.groups()
-        hour, minute, sec = int(first or 0), int(second or 0), int(third or 0)
-        if not (third or date or half):
-            if not part and last_field not in (1, 60):
-                raise Doubt(
-                    f"The time {cell!r} can be read in two ways.",
-                    ({"time_unit": "min"}, "for hours:minutes"),
-                    ({"time_unit": "s"}, "for minutes:seconds"),
-                )
-            if part or last_field == 1:
-                hour, minute, sec, period = 0, hour, minute, 3600
-        if half:
-            hour = hour % 12 + 12 * (half.upper() == "PM")
-        if zone:
-            minute -= int(zone[:3]) * 60 + int(zone[0] + (zone[3:].lstrip(":") or "0"))
-        which[k] = dates.setdefault(date, len(dates))
-        whole[k] = 3600 * hour + 60 * minute + sec if sec <= 60 else math.nan
-        fraction[k] = float("." + part) if part else 0.0
-    if not dates:
-        return np.array(whole)
-    t = np.array(whole) + DAY * np.array(_days(dates, dayfirst))[which]
-    good = np.flatnonzero(np.isfinite(t))
-    if not len(good):
+    for k, match in enumerate(map(STAMP.fullmatch, cells)):
+        if match:
+            which[k] = dates.setdefault(match[1], len(dates))
+            whole[k], wraps_at = _time_of_day(match, last_field)
+            fraction[k], period = float(f"0.{match[5] or 0}"), min(period, wraps_at)
+    t = np.array(whole) + DAY * np.array(_days(dates or [None], dayfirst))[which]
+    if not len(good := np.flatnonzero(np.isfinite(t))):
         return t
     if list(dates) == [None]:  # A clock with no date starts again at midnight, or on the hour.
-        t[good[1:]] += period * np.cumsum(np.diff(t[good]) < -0.9 * period)
+        t[good[1:]] += period * np.cumsum(np.diff(t[good]) < -WRAPPED * period)
     return (t - t[good[0]]) + (np.array(fraction) - fraction[good[0]])
+
+
+def _time_of_day(stamp: re.Match[str], last_field: float | None) -> tuple[float, int]:
+    """The whole seconds on a clock, in UTC, and after how many it starts again."""
+    date, first, second, third, part, half, zone = stamp.groups()
+    hour, minute, sec, period = int(first or 0), int(second or 0), int(third or 0), DAY
+    if not (third or date or half):
+        if not part and last_field not in (1, 60):
+            raise Doubt(
+                f"The time {stamp[0]!r} can be read in two ways.",
+                ({"time_unit": "min"}, "for hours:minutes"),
+                ({"time_unit": "s"}, "for minutes:seconds"),
+            )
+        if part or last_field == 1:
+            hour, minute, sec, period = 0, hour, minute, HOUR
+    if half:
+        hour = hour % 12 + 12 * (half.upper() == "PM")
+    if zone:
+        minute -= int(zone[:3]) * 60 + int(zone[0] + (zone[3:].lstrip(":") or "0"))
+    return (HOUR * hour + 60 * minute + sec if sec <= 60 else math.nan), period
 
 
 def _days(dates: Iterable[str | None], dayfirst: bool | None) -> list[float]:

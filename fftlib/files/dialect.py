@@ -5,9 +5,16 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from .cells import MISSING, is_value
-from .request import DELIMITERS, Item
+import numpy as np
 
+from .cells import MISSING, is_value
+from .request import DELIMITERS, Doubt, Item
+
+SAMPLE = 300  # lines, from all over a file, that its layout is judged by
+HEAD = 2000  # lines at the top of a file, or characters of a line, that are looked at closely
+NEAR_TIE = 0.7  # of the most votes. A delimiter with this many wins if it is the more usual.
+
+_ARROW = " -> "  # what a serial monitor puts after its timestamp
 _FIELD_NAME = re.compile(r"(?<![\w.])([^\W\d][\w()\[\]/]*) ?[:=] *(?=[-+.]?\d)")
 _REWRITES = (
     (re.compile(r"^\[([-\d./ T]*\d:[\d:.]+)\] ?"), r"\1 -> "),  # a terminal's bracketed stamp
@@ -17,7 +24,7 @@ _REWRITES = (
 )
 
 
-def spread(items: Sequence[Item], count: int = 300) -> list[Item]:
+def spread(items: Sequence[Item], count: int = SAMPLE) -> list[Item]:
     """At most `count` items, taken evenly from the first to the last."""
     if len(items) <= count:
         return list(items)
@@ -45,7 +52,7 @@ def split(line: str, delimiter: str) -> list[str]:
 
 
 def _sample(lines: Sequence[str]) -> list[str]:
-    return [line[:2000] for line in spread(lines) if line.strip() and not is_comment(line)]
+    return [line[:HEAD] for line in spread(lines) if line.strip() and not is_comment(line)]
 
 
 def find_delimiter(lines: Sequence[str]) -> str:
@@ -56,7 +63,7 @@ def find_delimiter(lines: Sequence[str]) -> str:
     for line in numeric if len(numeric) > 1 else sample:
         scores = {d: _digits_read(line, d) for d in DELIMITERS if d in line or d == " "}
         votes.update(d for d, score in scores.items() if score == max(scores.values()) > 0)
-    return next(d for d in DELIMITERS if votes[d] >= 0.7 * max(votes.values(), default=0))
+    return next(d for d in DELIMITERS if votes[d] >= NEAR_TIE * max(votes.values(), default=0))
 
 
 def _digits_read(line: str, delimiter: str) -> int:
@@ -68,7 +75,9 @@ def _digits_read(line: str, delimiter: str) -> int:
     return sum(sum(map(str.isdigit, cell)) for cell in cells if is_value(cell))
 
 
-def plain_lines(lines: list[str], delimiter: str | None) -> tuple[list[str], str, list[str]]:
+def plain_lines(
+    lines: list[str], delimiter: str | None, decimal: str | None
+) -> tuple[list[str], str, list[str]]:
     """Rewrite a log such as '10:15:00.250 -> x:1, y:2' as plain rows.
 
     Returns the lines, their delimiter, and the names that stood in front of the values.
@@ -78,22 +87,53 @@ def plain_lines(lines: list[str], delimiter: str | None) -> tuple[list[str], str
         if sum(bool(pattern.search(line)) for line in sample) > len(sample) / 4:
             lines = [pattern.sub(plain, line) for line in lines]
     sample = _sample(lines)
-    names: list[str] = []
+    if names := _field_names(sample):
+        lines = [_FIELD_NAME.sub("", s) if _FIELD_NAME.findall(s) == names else s for s in lines]
+    if sum(_ARROW in line for line in sample) > len(sample) / 2:
+        found = delimiter or find_delimiter([s.partition(_ARROW)[2] for s in spread(lines)])
+        lines = _without_arrows(lines, found)
+    else:
+        found = delimiter or find_delimiter(lines)
+    is_one_column = not delimiter and found == "," and _is_one_column(lines, decimal)
+    return lines, ";" if is_one_column else found, names
+
+
+def _field_names(sample: list[str]) -> list[str]:
+    """The names in front of the values, if most lines have the same. An ISO date has none."""
     found = Counter(tuple(_FIELD_NAME.findall(line)) for line in sample)
-    for usual, times in found.most_common(1):
-        if usual and times > max(1, len(sample) / 2) and not re.search(r"T\d", usual[0]):
-            names = list(usual)
-            lines = [
-                _FIELD_NAME.sub("", s) if _FIELD_NAME.findall(s) == names else s for s in lines
-            ]
-    if sum(" -> " in line for line in sample) > len(sample) / 2:
-        delimiter = delimiter or find_delimiter([s.partition(" -> ")[2] for s in spread(lines)])
-        lines = [line.replace(" -> ", delimiter, 1) for line in lines]
-        for k, line in enumerate(lines):  # Greetings and names come first, with or without a stamp.
-            row = split(line, delimiter)
-            if any(map(is_value, row[1:])):
-                break
-            stamped = bool(row) and is_value(row[0])
-            lines[k] = delimiter.join(["" if delimiter != " " else "stamp", *row[stamped:]])
-        return lines, delimiter, names
-    return lines, delimiter or find_delimiter(lines), names
+    usual = next((names for names in found if found[names] > max(1, len(sample) / 2)), ())
+    return list(usual) if usual and not re.search(r"T\d", usual[0]) else []
+
+
+def _without_arrows(lines: list[str], delimiter: str) -> list[str]:
+    """Make the stamp before each arrow a cell. Greetings and names get an empty one."""
+    lines = [line.replace(_ARROW, delimiter, 1) for line in lines]
+    for k, line in enumerate(lines):
+        row = split(line, delimiter)
+        if any(map(is_value, row[1:])):
+            break
+        stamped = bool(row) and is_value(row[0])
+        lines[k] = delimiter.join(["" if delimiter != " " else "stamp", *row[stamped:]])
+    return lines
+
+
+def _is_one_column(text: list[str], decimal: str | None) -> bool:
+    """Whether rows such as '1,5' are one number with a decimal comma, rather than two."""
+    head = [line.strip() for line in text[:HEAD] if line.strip()]
+    rows = [line for line in head if is_value(split(line, ",")[0])]
+    if not rows or not all(re.fullmatch(r"[-+]?\d+(,\d+([eE][-+]?\d+)?)?", row) for row in rows):
+        return False
+    if decimal:
+        return decimal == ","
+    first = head.index(rows[0])
+    if first and len(split(head[first - 1], ",")) == 2:  # two names
+        return False
+    if any(re.search(r",0\d|^-0,", row) for row in rows):
+        return True
+    if (np.diff([float(row.split(",")[0]) for row in rows]) > 0).all():
+        return False
+    raise Doubt(
+        f"A row such as {rows[0]!r} can be read in two ways.",
+        ({"delimiter": ","}, "for two numbers"),
+        ({"decimal": ","}, "for one with a decimal comma"),
+    )

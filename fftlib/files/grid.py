@@ -10,7 +10,15 @@ STEADY = 0.75  # the share of steps that must be alike in a steady record
 GAP = 10  # A step this many times the usual one, in a record that is otherwise steady, is a gap.
 COARSE = 1.3  # A last digit worth more steps than this cannot tell one row from the next.
 RESIDUE = 1e-6  # This share of a step is left by arithmetic, as in a trigger at 4e-15 s.
-LOST = 0.5  # A peak that loses this share of the range fell through the grid; noise loses less.
+SINGLE = 0.05  # of a step: the most that is put down to times that were 32-bit floats
+EXACT, JITTER = 1e-4, 0.6  # of a step: how far a crystal's steps may differ, and a program's
+REPEATS = 0.25  # A clock whose time repeats in more than this share of rows is a coarse one.
+PER_ROW = 16  # new samples at most, where a simulator took short steps because the signal is fast
+PER_EDGE = 100  # new samples for each edge that a logic analyser logged
+MISSED = 0.5  # A peak that loses this share of the range fell through the grid; noise loses less.
+NOTICEABLE = 0.01  # the least loss that is reported
+MOST_FIGURES = 12  # With more, times are as good as exact.
+HALVINGS = 50  # of the range of steps: down to rounding
 
 
 def rounded_grid(t: Array) -> Array | None:
@@ -23,16 +31,19 @@ def rounded_grid(t: Array) -> Array | None:
     digit = _last_digit(np.where(abs(t) < RESIDUE * dt, 0, t))
     # Where the last digit is about one step, a doubled row or a lost one would pass for rounding.
     fine = steps[np.maximum(digit[:-1], digit[1:]) < COARSE * dt]
-    if (fine == 0).any() or 0 < (fine > 1.6 * np.median(steps)).sum() < 3 and np.median(steps):
+    usual = np.median(steps)
+    if (fine == 0).any() or usual and (fine > (1 + JITTER) * usual).sum() in (1, 2):
         return None
-    single = min(1.2e-7 * abs(t).max(), 0.05 * dt)  # The times may have been 32-bit floats.
-    low, high = t - digit / 2 - slack - single, t + digit / 2 + slack + single
+    single = min(float(np.finfo(np.float32).eps) * abs(t).max(), SINGLE * dt)
+    reach = digit / 2 + slack + single
+    return _line_within(t - reach, t + reach, dt, t[0])
 
-    def starts(step: float) -> tuple[float, float]:
-        return (low - step * k).max(), (high - step * k).min()
 
+def _line_within(low: Array, high: Array, dt: float, start: float) -> Array | None:
+    """Even times between these bounds, with a round step or rate, and this start if they allow."""
+    k = np.arange(len(low))
     least, most = (low[-1] - high[0]) / k[-1], (high[-1] - low[0]) / k[-1]
-    for _ in range(50):  # Bisect: the two points that conflict tell which way the step must go.
+    for _ in range(HALVINGS):  # The two points that conflict tell which way the step must go.
         early, late = low - dt * k, high - dt * k
         if early.max() <= late.min():
             break
@@ -40,19 +51,21 @@ def rounded_grid(t: Array) -> Array | None:
         dt = (least + most) / 2
     else:
         return None
-    simple = (x for n in range(6) for x in (float(f"{dt:.{n}e}"), 1 / float(f"{1 / dt:.{n}e}")))
-    dt = next((step for step in simple if np.subtract(*starts(step)) <= 0), dt)
-    earliest, latest = starts(dt)
-    return (t[0] if earliest <= t[0] <= latest else (earliest + latest) / 2) + dt * k
+    rounder = (x for n in range(6) for x in (float(f"{dt:.{n}e}"), 1 / float(f"{1 / dt:.{n}e}")))
+    for step in (*rounder, dt):
+        earliest, latest = (low - step * k).max(), (high - step * k).min()
+        if earliest <= latest:
+            break
+    return (start if earliest <= start <= latest else (earliest + latest) / 2) + step * k
 
 
 def _last_digit(t: Array) -> Array:
     """The worth of each time's last printed digit, for fixed decimals or significant figures."""
 
     def coarsest(unit: Array) -> Array:
-        for figures in range(13):
+        for figures in range(MOST_FIGURES + 1):
             counts = t / unit * 10.0**figures
-            if (abs(counts - counts.round()) <= 1e-6 + 1e-15 * abs(counts)).all():
+            if (abs(counts - counts.round()) <= RESIDUE + 1e-15 * abs(counts)).all():
                 return unit / 10.0**figures
         return 0 * unit
 
@@ -63,7 +76,7 @@ def _last_digit(t: Array) -> Array:
 def usual_step(t: Array) -> float | None:
     """The step of a record that is steady but for jitter and lost rows; otherwise None."""
     steps = np.diff(np.unique(t))
-    for jitter in 1e-4, 0.6:
+    for jitter in EXACT, JITTER:
         near = abs(steps / np.median(steps) - 1) < jitter
         if near.mean() >= STEADY:
             return float(steps[near].mean())
@@ -88,35 +101,40 @@ def resample(t: Array, y: Array, lines: Array, unit: float, edges: bool) -> tupl
         f"{steps.max() * unit:.4g} s, the longest before line {lines[steps.argmax() + 1]}. "
     )
     if steps.min() == 0:
-        is_coarse = (steps == 0).mean() > 0.25 and not jumps
+        is_coarse = (steps == 0).mean() > REPEATS and not jumps
         t = _within_ticks(t) if is_coarse else t
         fate = "its rows were spread over the tick" if is_coarse else "the later value holds"
         said += f"Where a time repeats (first on line {lines[steps.argmin() + 1]}), {fate}. "
     if held := jumps or len(np.unique(y)) == 2:
         said += "The values are levels, so each was held until the next. "
-    steady = None if edges else usual_step(t)
-    span, mean = t[-1] - t[0], (t[-1] - t[0]) / len(t)
-    # A simulator takes short steps where the signal is fast, so keep more than the mean step does.
-    step = steady or (mean / 100 if edges else np.clip(np.median(np.diff(t)), mean / 16, mean))
-    count = int(np.clip(round(span / step), 1, MAX_LINES))
+    grid, values, losses = _on_grid(t, y, held, edges)
+    if losses.max() > NOTICEABLE:
+        said += (
+            f"Peaks or pulses between the new samples lose up to {losses.max():.0%} of the range, "
+            f"the most on line {lines[losses.argmax()]}. "
+        )
+    step = (t[-1] - t[0]) / (len(grid) - 1)
+    notify(f"{said}The record was resampled every {step * unit:.6g} s.")
+    return grid, values
+
+
+def _on_grid(t: Array, y: Array, held: bool, edges: bool) -> tuple[Array, Array, Array]:
+    """Even times that miss no pulse, the values there, and the share that each row loses."""
+    steady, span = None if edges else usual_step(t), t[-1] - t[0]
+    mean, lasts = span / len(t), np.diff(t, append=np.inf)
+    varying = mean / PER_EDGE if edges else np.clip(np.median(np.diff(t)), mean / PER_ROW, mean)
+    count = int(np.clip(round(span / (steady or varying)), 1, MAX_LINES))
     # Only rows that are closer than jitter would bring them can call for a finer grid.
-    is_brief = np.diff(t, append=np.inf) < (steady / 2 if steady else np.inf)
+    is_brief = lasts < (steady / 2 if steady else np.inf)
     while True:
         grid = np.linspace(t[0], t[-1], count + 1)
         # A jittered row belongs to the nearest grid point, and an edge to the next.
         ahead = (0.5 if steady else RESIDUE) * span / count
-        values, cut = _hold(t, y, grid + ahead) if held else _join(t, y, grid)
-        cut *= np.diff(t, append=np.inf) > 0  # The value before a jump lasts no time.
-        if (cut * is_brief).max() < LOST or count == MAX_LINES:
-            break
+        values, losses = _hold(t, y, grid + ahead) if held else _join(t, y, grid)
+        losses *= lasts > 0  # The value before a jump lasts no time.
+        if (losses * is_brief).max() < MISSED or count == MAX_LINES:
+            return grid, values, losses
         count = min(4 * count, MAX_LINES)
-    if cut.max() > 0.01:
-        said += (
-            f"Peaks or pulses between the new samples lose up to {cut.max():.0%} of the range, "
-            f"the most on line {lines[cut.argmax()]}. "
-        )
-    notify(f"{said}The record was resampled every {span / count * unit:.6g} s.")
-    return grid, values
 
 
 def _within_ticks(t: Array) -> Array:

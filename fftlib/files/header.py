@@ -1,14 +1,18 @@
-"""The lines above the data: the names of the columns, and their units."""
+"""The columns of a table: their places in a row, and their names and units."""
 
 import re
 from itertools import pairwise
 
 from . import cells
 from .dialect import is_comment, split
-from .labels import FREQUENCY, TIME, hertz, is_unit, says, seconds, split_label
+from .labels import FREQUENCY, TIME, UNIT, hertz, is_unit, says, seconds, split_label
 from .request import DELIMITERS
-from .table import Column
+from .rows import Rows, Shape, shape
+from .table import FIRST_ROWS, Column
 
+# How far above the data a line may stand: any name of a column, a row of names that is marked as
+# one, and a row of words that is not.
+MAX_HEADING, MAX_MARKED, MAX_UNMARKED = 30, 12, 5
 _AXIS = f"{TIME}|{FREQUENCY}"
 
 
@@ -34,17 +38,72 @@ def labels(line: str, delimiter: str, width: int) -> list[str]:
     return next((found for found in tries if len(found) == width), whole)
 
 
-def name_columns(columns: list[Column], above: list[list[str]], beside: list[list[str]]) -> None:
-    """Name the columns from the rows above them, nearest first, or from notes on their left."""
-    rows = [
-        [" ".join(row[c.places[0] : c.places[-1] + 1]).strip() for c in columns] for row in above
-    ]
+def find_columns(rows: Rows, heading: list[str], beside: list[str], least: int) -> list[Column]:
+    """The columns, named by the lines of the heading that have at least so many cells."""
+    above = [labels(line, rows.delimiter, rows.width) for line in reversed(heading)]
+    above = [row for row in above if len(row) >= least]
+    if above and len(above[0]) == rows.width - 1 > 1 and _is_counted(rows):
+        above[0] = ["", *above[0]]  # A data frame may have no name over its index.
+    columns = _joined(_places(rows, above[:2]), rows)
+    _name_from_above(columns, above[:MAX_HEADING])
+    _name_from_beside(columns, [split(line, rows.delimiter) for line in beside])
+    overflows = columns[0].label and not columns[-1].label and len(above[0]) < rows.width
+    if overflows and rows.delimiter == "," and not any("." in "".join(r) for r in rows.sample()):
+        raise ValueError(
+            f"Line {rows.used[0] + 1} has more cells than there are names, as if commas were both "
+            "delimiter and decimal mark. Export it with semicolons, or name every column."
+        )
+    return columns
+
+
+def _is_counted(rows: Rows) -> bool:
+    """Whether the first cells count the rows, from 0 or from 1."""
+    firsts = [rows[k][0] for k in range(min(len(rows.used), FIRST_ROWS))]
+    return any(firsts == [str(k + base) for k in range(len(firsts))] for base in (0, 1))
+
+
+def _places(rows: Rows, above: list[list[str]]) -> Shape:
+    """The usual places of values, and the next ones if they have a name and a few values."""
+    places = dict(rows.shape)
+    for row in rows.sample():
+        for j, kind in shape(row).items():
+            is_named = any(j < len(names) and cells.kind(names[j]) == "text" for names in above)
+            is_note = j > 0 and cells.kind(row[j - 1]) == "text"
+            if is_named and not is_note and (j <= max(rows.shape) + 1 or j - 1 in places):
+                places.setdefault(j, kind)
+    return places
+
+
+def _joined(places: Shape, rows: Rows) -> list[Column]:
+    """A column for each place, but a time of day joins its date, and a unit its number."""
+    columns: list[Column] = []
+    typical = rows.typical[-1]
+    for j, kind in sorted(places.items()):
+        follows_stamp = columns and columns[-1].places == [j - 1] and columns[-1].kind == "stamp"
+        is_clock = j in rows.shape and kind == "stamp" and re.match(r"\d+:", typical[j])
+        if follows_stamp and is_clock and ":" not in typical[j - 1]:
+            columns[-1].places.append(j)
+        else:
+            columns.append(Column(places=[j], kind=kind))
+        suffix = "[AP]M" if kind == "stamp" else UNIT
+        if all(re.fullmatch(suffix, "".join(row[j + 1 : j + 2])) for row in rows.typical):
+            columns[-1].places.append(j + 1)
+    return columns
+
+
+def _name_from_above(columns: list[Column], above: list[list[str]]) -> None:
+    """The rows above come nearest first."""
+    rows = [[column.cell(row) for column in columns] for row in above]
     complete = [len(row) > columns[-1].places[0] for row in above]
-    names, units = _names_and_units(rows[:12], complete, columns[0].kind == "stamp")
+    names, units = _names_and_units(rows[:MAX_MARKED], complete, columns[0].kind == "stamp")
     for j, column in enumerate(columns):
         column.name_as(names[j] if names else "", units[j] if units else "")
-        column.above = [row[j] for row in rows[:30] if cells.kind(row[j]) == "text"]
-    for row in beside:  # 'Source,CH1' stands to the left of a channel and its times.
+        column.above = [row[j] for row in rows if cells.kind(row[j]) == "text"]
+
+
+def _name_from_beside(columns: list[Column], beside: list[list[str]]) -> None:
+    """'Source,CH1' stands to the left of a channel and its times."""
+    for row in beside:
         for j, (key, name) in enumerate(pairwise(row)):
             pair = [column for column in columns if column.places[0] > j + 1][:2]
             if key.casefold() in ("source", "channel") and pair and not pair[-1].label:
@@ -65,7 +124,7 @@ def _names_and_units(
             return row, []
         if _gives_units(row):
             break
-    for row, upper in pairwise([*rows[:5], []]):
+    for row, upper in pairwise([*rows[:MAX_UNMARKED], []]):
         # In 'Source,CH1' above 'Second,Volt' the upper row still names the channel.
         if _gives_units(row) and upper and _names_all(upper):
             return upper, row

@@ -11,6 +11,7 @@ from .labels import FREQUENCY, TIME, hertz, is_unit, normal, seconds
 from .request import GIVE_DT, Doubt
 from .table import Table
 
+_SAME = 1.001  # Two notes that differ by less than this factor give one interval, rounded.
 _SAMPLE = r"(?:sampl(?:e|ing)|acquisition)[ _]?"
 _KEYS = {
     "interval": rf"(?:{_SAMPLE}|time[ _]?)?interval|sampl(?:e|ing)[ _]?(?:period|time)"
@@ -28,7 +29,7 @@ _VALUE = r"([-+−]?[.,]?\d(?:[\d.,]|[ '](?=\d{3}))*(?:e[-+]?\d+)?)(?![\d.]*[-/:
 def interval(table: Table) -> float | None:
     """The sampling interval that the notes give, directly or as a rate."""
     found = _stated(table, "interval") or [1 / rate for rate in _stated(table, "rate") if rate]
-    if found and (min(found) <= 0 or max(found) > 1.001 * min(found)):
+    if found and (min(found) <= 0 or max(found) > _SAME * min(found)):
         raise Doubt(f"The notes give the sampling interval as {found} s.", GIVE_DT)
     return found[0] if found else None
 

@@ -18,6 +18,7 @@ Remedy = tuple[Arguments, str]  # what to pass, and in which case
 Item = TypeVar("Item")
 
 DELIMITERS = ("\t", ";", "|", ",", " ")  # On equal evidence the earlier one wins.
+AGREES = 0.01  # Intervals that differ by less than this share are one, rounded in two ways.
 MOST_OFFERS = 50  # A longer list would bury the message.
 # Only the caller knows the interval: any value will do for the trial, and none is printed.
 GIVE_DT: Remedy = ({"dt": 1.0}, "with the sampling interval in seconds")
@@ -72,6 +73,11 @@ class Request:
             raise ValueError(f"time_unit must be a unit such as 'ms', not {self.time_unit!r}.")
         if self.dt is not None:
             positive(self.dt, "dt")
+
+    @property
+    def given_units(self) -> list[str | None]:
+        """Those of the frequency and of two columns, with None for any not given."""
+        return [*(self.units or ()), None, None, None][:3]
 
 
 def notify(message: str) -> None:

@@ -22,6 +22,8 @@ Trace = list[Column]  # one complex column, a gain and a phase, or a real and an
 _LOGARITHM = re.compile(r"(?i)(?:log_?(?:10)?|lg)(?:[ _]+([^(].*)|\s*\((.*)\))")
 _NOT_THE_GAIN = re.compile(r"(?i)(?<!m)(²|\^2)|squared|^l(og|g|n)(\b|10)")
 _USUAL_TRACE = "s21|z|v?out"  # transmission, impedance, output
+_HIGHEST_LOGARITHM = 15  # A larger number is the frequency itself, on a logarithmic sweep.
+_UNWRAPPED = 1.01 * math.tau  # A phase that spans more than this is unwrapped already.
 
 
 def read_frequency_response(
@@ -70,7 +72,7 @@ def _read(request: Request) -> FrequencyResponse:
         raise ValueError("A WAV file is a record in time. Read it with read_signal.")
     table = read_table(data, request, suits=roles.is_sweep)
     axis, *trace = _asked_for(table) if request.columns else _choose(table)
-    given = [*(request.units or ()), None, None][1:3]
+    _, *given = request.given_units
     drive = [] if given[0] or len(trace) == 1 else _drive(table.columns, trace[0])
     f, first, *rest = _rows(table, [axis, *trace, *drive])
     f = f * bode.frequency_size(table, axis)
@@ -104,7 +106,7 @@ def _combine(table: Table, pair: Trace, f: Array, first: Array, second: Array) -
     if says(pair[0].label, r"atten\w*|loss|dämpfung") and np.log(gain.clip(1e-300)).mean() > 0:
         notify(f"Column {table.describe(pair[0])} was read as a loss: the gain is its reciprocal.")
         gain = 1 / gain
-    unwrapped = np.ptp(phase) > 2.02 * math.pi
+    unwrapped = np.ptp(phase) > _UNWRAPPED
     return FrequencyResponse(f, gain * np.exp(1j * phase), phase=phase if unwrapped else None)
 
 
@@ -125,10 +127,8 @@ def _drive(columns: list[Column], output: Column) -> list[Column]:
 def _asked_for(table: Table) -> list[Column]:
     """The columns that the caller chose, if they can be a frequency and a trace."""
     chosen = [table.find(key, "columns", []) for key in table.request.columns or ()]
-    if chosen[0].kind == "stamp" or [c.kind for c in chosen[1:]] not in (
-        ["complex"],
-        ["number"] * 2,
-    ):
+    axis, *kinds = [column.kind for column in chosen]
+    if axis == "stamp" or kinds not in (["complex"], ["number", "number"]):
         fault = "are not a frequency with one complex or two real columns"
     elif any(table.text(c) == table.text(chosen[0]) for c in chosen[1:]):
         fault = "hold the frequency twice"
@@ -141,6 +141,23 @@ def _asked_for(table: Table) -> list[Column]:
 def _choose(table: Table) -> list[Column]:
     """The frequency and the trace that was asked for, or else the usual trace, or the first."""
     key, traces = table.request.column, _traces(table)
+    _require_response(table, traces)
+    members = [column for trace in traces for column in trace[1:]]
+    if key is not None:
+        named = [c for c in table.named(key) if c in members] if isinstance(key, str) else []
+        wanted = set(named or [table.find(key, "column", members)])
+        if not wanted & set(members):
+            offers = table.offers("column", [trace[1] for trace in traces])
+            raise Doubt(f"Column {table.describe(*wanted)} is part of no trace.", *offers)
+        traces = [trace for trace in traces if wanted & set(trace)]
+    if [role(trace[1]) for trace in traces] == ["real", "gain"]:
+        return traces[0]  # one trace, written in both forms
+    traces.sort(key=lambda t: (table.is_constant(t[1]), not says(t[1].label, _USUAL_TRACE)))
+    options = [(table.key(min(trace[1:], key=members.count)), trace) for trace in traces]
+    return choose("traces", "column", options)
+
+
+def _require_response(table: Table, traces: list[list[Column]]) -> None:
     # An axis with no name that starts from zero is far more often a time than a frequency.
     from_zero = traces and not table.glimpse(traces[0][0]).all() and not table.request.units
     from_zero = from_zero and not _LOGARITHM.fullmatch(traces[0][0].label)
@@ -156,53 +173,48 @@ def _choose(table: Table) -> list[Column]:
             f"imaginary parts, or with complex cells. The columns are {table.describe()}. "
             "If they are among these, give their positions in that order as columns=."
         )
-    members = [column for trace in traces for column in trace[1:]]
-    if key is not None:
-        named = [c for c in table.named(key) if c in members] if isinstance(key, str) else []
-        wanted = set(named or [table.find(key, "column", members)])
-        if not wanted & set(members):
-            offers = [({"column": table.key(trace[1])}, "") for trace in traces]
-            raise Doubt(f"Column {table.describe(*wanted)} is part of no trace.", *offers)
-        traces = [trace for trace in traces if wanted & set(trace)]
-    if [role(trace[1]) for trace in traces] == ["real", "gain"]:
-        return traces[0]  # one trace, written in both forms
-    traces.sort(key=lambda t: (table.is_constant(t[1]), not says(t[1].label, _USUAL_TRACE)))
-    return choose(
-        "traces", "column", [(table.key(min(t[1:], key=members.count)), t) for t in traces]
-    )
 
 
 def _traces(table: Table) -> list[list[Column]]:
     """Each trace of the table, after the frequency column that is nearest on its left."""
     rest = [c for c in table.columns if role(c) or not roles.is_index(table, c)]
-    if len(rest) < 3 and "complex" not in map(role, rest) or len(rest) < 2:
+    if len(rest) < (2 if "complex" in map(role, rest) else 3):
         rest = table.columns  # 1, 2, 3 Hz is no index
     axes = [c for c in rest if role(c) == "frequency"]
     if not axes and roles.runs_one_way(table, rest[0]) and table.glimpse(rest[0]).min() >= 0:
         axes = roles.copies(table, rest[0])
     if not axes:
         return []
+    if bode.is_simulated(table):
+        _name_parts(rest, axes)
     values = [c for c in rest if c not in axes]
-    # A simulator writes a complex value as two columns of one name, or between two frequencies.
-    for (label, _), group in groupby(
-        rest, key=lambda c: (c.label, c in axes or c.kind != "number")
-    ):
-        pair = [c for c in group if not role(c) and not is_unit(c.unit) and c not in axes]
-        if len(pair) == 2 and (label or len(axes) > 1) and bode.is_simulated(table):
-            pair[0].name, pair[1].name = "real", "imag"
-    traces = [[c] for c in values if c.kind == "complex"]
-    for first, second in bode.CARTESIAN, ("gain", "phase"):
-        partners = [c for c in values if role(c) == second]
-        sizes = [c for c in values if role(c) == first]
-        if first == "gain" and (outputs := [c for c in values if _drive(values, c)]):
-            sizes = [c for c in sizes if not _volts(c)] or outputs
-        for partner in partners:
-            traces += [[c, partner] for c in _closest(table, partner, sizes, len(partners))]
+    traces = _labelled_traces(table, values)
     if not traces and len(values) in (2, len(axes)) and all(c.kind == "number" for c in values):
         values.sort(key=lambda c: role(c) == "phase" and len(values) == 2)
         traces = [list(pair) for pair in zip(values[::2], values[1::2], strict=False)]
     position = table.columns.index
     return [[([c for c in axes if position(c) < position(t[0])] or axes)[-1], *t] for t in traces]
+
+
+def _name_parts(columns: list[Column], axes: list[Column]) -> None:
+    """A simulator writes a complex value as two columns of one name, or between two frequencies."""
+    for (label, _), group in groupby(columns, lambda c: (c.label, c in axes or c.kind != "number")):
+        pair = [c for c in group if not role(c) and not is_unit(c.unit) and c not in axes]
+        if len(pair) == 2 and (label or len(axes) > 1):
+            pair[0].name, pair[1].name = bode.CARTESIAN
+
+
+def _labelled_traces(table: Table, values: list[Column]) -> list[Trace]:
+    """Each complex column, each imaginary part with its real one, and each phase with its gain."""
+    reals, gains = ([c for c in values if role(c) == name] for name in ("real", "gain"))
+    if outputs := [c for c in values if _drive(values, c)]:
+        gains = [c for c in gains if not _volts(c)] or outputs
+    traces = [[c] for c in values if c.kind == "complex"]
+    for sizes, second in (reals, "imag"), (gains, "phase"):
+        partners = [c for c in values if role(c) == second]
+        for partner in partners:
+            traces += [[c, partner] for c in _closest(table, partner, sizes, len(partners))]
+    return traces
 
 
 def _closest(table: Table, partner: Column, sizes: list[Column], partners: int) -> list[Column]:
@@ -211,12 +223,8 @@ def _closest(table: Table, partner: Column, sizes: list[Column], partners: int) 
     def likeness(size: Column) -> tuple[int, bool, bool, bool]:
         shared = len(set(words(size.label)) & set(words(partner.label)))
         is_next = table.columns.index(partner) == table.columns.index(size) + 1
-        return (
-            shared,
-            size.unit.casefold() == "db",
-            says(size.name, "gain"),
-            is_next and partners > 1,
-        )
+        is_db = size.unit.casefold() == "db"
+        return shared, is_db, says(size.name, "gain"), is_next and partners > 1
 
     best = max(map(likeness, sizes), default=None)
     return [size for size in sizes if likeness(size) == best]
@@ -225,7 +233,9 @@ def _closest(table: Table, partner: Column, sizes: list[Column], partners: int) 
 def _rows(table: Table, chosen: list[Column]) -> list[Array]:
     """The chosen columns of one run, in ascending order of frequency."""
     values = [table.values(c) * (-1 if re.match(r"[-−] ?\w", c.label) else 1) for c in chosen]
-    if (inner := _LOGARITHM.fullmatch(chosen[0].label)) and np.nanmax(abs(values[0])) < 15:
+    if (inner := _LOGARITHM.fullmatch(chosen[0].label)) and np.nanmax(
+        abs(values[0])
+    ) < _HIGHEST_LOGARITHM:
         chosen[0].name, unit = split_label(inner[1] or inner[2])
         chosen[0].unit = chosen[0].unit if hertz(chosen[0].unit) else unit
         values[0] = 10 ** values[0]
@@ -238,10 +248,16 @@ def _rows(table: Table, chosen: list[Column]) -> list[Array]:
     for column, found in zip(chosen, values, strict=True):
         if len(bad := rows[np.isnan(found[rows])]):
             raise table.bad_cell(column, bad[0])
-    f, lines = values[0].real[rows], table.line_numbers[rows]
+    rows = _ascending(table, rows, values[0][rows])
+    return [values[0].real[rows], *(column[rows] for column in values[1:])]
+
+
+def _ascending(table: Table, rows: Array, frequencies: Array) -> Array:
+    """The first row at each frequency, in order."""
+    f, lines = frequencies.real, table.line_numbers[rows]
     if len(np.unique(f)) < 2:
         raise ValueError("There are fewer than two frequencies. Check the file, and columns=.")
-    if f.min() < 0 or values[0][rows].imag.any():
+    if f.min() < 0 or frequencies.imag.any():
         fault = f"Line {lines[f.argmin()]} has a negative or complex frequency."
         raise Doubt(fault, *table.either_side(rows[f.argmin()] - 1, rows[np.argmax(f >= 0)]))
     steps = np.diff(f) * direction(f)
@@ -255,4 +271,4 @@ def _rows(table: Table, chosen: list[Column]) -> list[Array]:
     if len(distinct) < len(f):
         line = lines[np.argmax(steps == 0) + 1]
         notify(f"Frequencies repeat, first on line {line}. Only the first row of each was kept.")
-    return [distinct, *(column[rows[firsts]] for column in values[1:])]
+    return rows[firsts]

@@ -6,7 +6,13 @@ import numpy as np
 
 from .dialect import spread
 from .labels import ANGULAR, FREQUENCY, TIME, hertz, letters, radians, says, seconds, words
-from .table import Column, Table
+from .table import FIRST_ROWS, Column, Table
+
+MOSTLY = 0.9  # the share of steps that must fit a pattern: the rest may be lost rows or new runs
+AGAINST = 0.25  # steps the other way, for each step, of a column that still runs one way
+EVEN = 0.2  # the share of the usual step by which a clock's may differ
+SWEEP_POINTS, SWEEP_RANGE = 5, 0.3  # the least that shows a sweep: its points, and its ln(f₂/f₁)
+SWEEP_SPREAD = 0.1  # the share by which the steps in ln f of a logarithmic sweep may differ
 
 _INDEX = re.compile(
     r"(unnamed|level)\d*|index\d*|idx|[ikn]|no|nr|num|number|id|row|record|count(er)?|seq(uence)?"
@@ -34,10 +40,10 @@ def is_index(table: Table, column: Column) -> bool:
     steps, leads = np.diff(values), column is table.columns[0]
     if _INDEX.fullmatch(letters(column.name)):
         is_channel = column is table.columns[-1] and len(table.columns) == 2
-        return bool((steps > 0).mean() > 0.9) and not is_channel
+        return bool((steps > 0).mean() > MOSTLY) and not is_channel
     if leads and not column.label and table.columns[-1].label:
         return True  # a data frame's index, which filtering and sorting leave in any order
-    return bool((steps == 1).mean() > 0.9 and leads and is_nameless(column))
+    return bool((steps == 1).mean() > MOSTLY and leads and is_nameless(column))
 
 
 def is_nameless(column: Column) -> bool:
@@ -49,7 +55,7 @@ def runs_one_way(table: Table, column: Column) -> bool:
     """Whether the column climbs, or falls, but for a few steps such as the start of a new run."""
     steps = np.diff(table.glimpse(column))
     up, down = int((steps > 0).sum()), int((steps < 0).sum())
-    return column.kind == "number" and min(up, down) < 0.25 * max(up, down)
+    return column.kind == "number" and min(up, down) < AGAINST * max(up, down)
 
 
 def copies(table: Table, axis: Column) -> list[Column]:
@@ -84,7 +90,7 @@ def behaves_as_time(table: Table, column: Column) -> bool:
     if usual < 0 or (t[1:][steps < 0] > t[0] + usual).any():
         return False
     from_zero = t[0] <= 2 * usual
-    even = (abs(steps[steps > 0] - usual) < 0.2 * usual).mean() > 0.9
+    even = (abs(steps[steps > 0] - usual) < EVEN * usual).mean() > MOSTLY
     if is_nameless(column):
         return bool(from_zero or even or len(copies(table, column)) > 1)
     return bool(from_zero and (even or _TEMPERATURE.fullmatch(column.name)))
@@ -115,8 +121,8 @@ def is_sweep(table: Table) -> bool:
     if any(role(c) == "frequency" and runs_one_way(table, c) for c in table.columns):
         timed = any(is_time(table, c) for c in table.columns)
         return len(table.columns) > 1 and (not timed or bool(roles & {"phase", "imag", "complex"}))
-    x = table.glimpse(table.columns[0])[:20]
-    if not is_nameless(table.columns[0]) or len(x) < 5 or x.min() <= 0:
+    x = table.glimpse(table.columns[0])[:FIRST_ROWS]
+    if not is_nameless(table.columns[0]) or len(x) < SWEEP_POINTS or x.min() <= 0:
         return False
     steps = np.diff(np.log(x))  # With no name, only a logarithmic sweep gives itself away.
-    return bool(np.ptp(steps) < 0.1 * abs(steps.mean()) and abs(steps.sum()) > 0.3)
+    return bool(np.ptp(steps) < SWEEP_SPREAD * abs(steps.mean()) and abs(steps.sum()) > SWEEP_RANGE)

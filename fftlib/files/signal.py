@@ -70,7 +70,23 @@ def _read(request: Request) -> Signal:
     if is_sound(data):
         return read_sound(data, request)
     table = read_table(data, request, suits=_is_record)
-    named = [c for c in table.columns if roles.is_time(table, c)]
+    channels, clocks, indexes = _by_role(table)
+    channel = _channel(table, channels)
+    clock = clock_for(table, channel, clocks) if clocks else None
+    index = indexes[-1] if indexes and not clock else None
+    times = row_times(table, clock, index)
+    rows, y = _good_rows(table, clock or index or channel, channel, times.counts)
+    is_logic = all(set(table.glimpse(c).tolist()) <= {0, 1} for c in channels)
+    _check_order(table, rows, times)
+    t, y = _evenly(table, rows, times, y, is_logic)
+    is_node = re.fullmatch(r"\w{1,3}\(.*\)", channel.label) and not is_unit(channel.unit)  # V(out)
+    name, unit = (channel.label, "") if is_node else (channel.name, channel.unit)
+    return Signal(times.start + t * times.unit, y, name=name, unit=unit)
+
+
+def _by_role(table: Table) -> tuple[list[Column], list[Column], list[Column]]:
+    """The channels, the columns that may be their times, and those that number the rows."""
+    request, named = table.request, [c for c in table.columns if roles.is_time(table, c)]
     insists = request.time is not None or request.column is not None and (named or request.dt)
     if roles.is_sweep(table) and not insists:
         raise ValueError(
@@ -84,18 +100,9 @@ def _read(request: Request) -> Signal:
     else:
         clocks = named or _unnamed_clocks(table, indexes)
     channels = [c for c in table.columns if c not in named + clocks + indexes]
-    channel = _channel(
-        table, table.columns if request.dt and insists and not channels else channels
-    )
-    clock = clock_for(table, channel, clocks) if clocks and channels else None
-    index = indexes[-1] if indexes and channels and not clock else None
-    times = row_times(table, clock, index)
-    rows, y = _good_rows(table, clock or index or channel, channel, times.counts)
-    is_logic = all(set(table.glimpse(c).tolist()) <= {0, 1} for c in channels)
-    t, y = _evenly(table, rows, times, y, is_logic)
-    is_node = re.fullmatch(r"\w{1,3}\(.*\)", channel.label) and not is_unit(channel.unit)  # V(out)
-    name, unit = (channel.label, "") if is_node else (channel.name, channel.unit)
-    return Signal(times.start + t * times.unit, y, name=name, unit=unit)
+    if request.dt and insists and not channels:  # The samples themselves climb as a clock does.
+        return table.columns, [], []
+    return channels, clocks, indexes
 
 
 def _is_record(table: Table) -> bool:
@@ -134,7 +141,7 @@ def _channel(table: Table, channels: list[Column]) -> Column:
         return choose("channels", "column", [(table.key(c), c) for c in ranked])
     channel = table.find(key, "column", channels)
     if channel not in channels:
-        offers = [({"column": table.key(c)}, "") for c in channels]
+        offers = table.offers("column", channels)
         raise Doubt(f"Column {table.describe(channel)} holds the times or row numbers.", *offers)
     return channel
 
@@ -165,21 +172,22 @@ def _good_rows(table: Table, axis: Column, channel: Column, t: Array) -> tuple[A
     return rows, y[rows]
 
 
+def _check_order(table: Table, rows: Array, times: Times) -> None:
+    t = times.counts[rows] * times.unit
+    if len(back := np.flatnonzero(np.diff(t) < 0)):
+        k, line = back[0], table.line_numbers[rows[back[0] + 1]]
+        fault = f"The time goes back from {t[k]:g} s to {t[k + 1]:g} s at line {line}."
+        raise Doubt(fault, *table.either_side(*sorted(rows[k : k + 2])))
+    if t[0] == t[-1]:
+        raise Doubt("Every row has the same time.", GIVE_DT)
+
+
 def _evenly(
     table: Table, rows: Array, times: Times, y: Array, is_logic: bool
 ) -> tuple[Array, Array]:
     """The samples on even times, still in the file's unit of time."""
     t, unit, lines = times.counts[rows], times.unit, table.line_numbers[rows]
     steps, known = np.diff(t), np.isfinite(y)
-    if steps.min() < 0:
-        k = int(np.argmax(steps < 0))
-        raise Doubt(
-            f"The time goes back from {t[k] * unit:g} s to {t[k + 1] * unit:g} s at line "
-            f"{lines[k + 1]}.",
-            *table.either_side(*sorted(rows[k : k + 2])),
-        )
-    if steps.max() == 0:
-        raise Doubt("Every row has the same time.", GIVE_DT)
     if not grid.only_jumps(t, y) and (even := grid.rounded_grid(t)) is not None:
         if steps.min() == 0:
             notify(

@@ -10,6 +10,11 @@ from .request import FilePath
 
 MAX_BYTES = 200_000_000
 MAX_LINES = 5_000_000
+START = 4000  # characters or bytes that show what kind of file it is
+CONTROL = 0.01  # the share of control characters past which a file is no text
+NULS = 0.3  # the share of NULs, all in even or all in odd places, that shows UTF-16
+MOST_GUESSED = 100_000  # bytes that a code page is guessed from
+QUOTED_LINES = 10  # that one quoted cell may run over
 
 _MARKS = {  # UTF-32 first, because its mark begins with that of UTF-16
     codecs.BOM_UTF32_LE: "utf-32",
@@ -51,7 +56,7 @@ def text_lines(data: bytes, encoding: str | None) -> list[str]:
     if "\0" in text:
         # A long run of NULs has overwritten data, so the digits either side are not one number.
         text = re.sub("(?<=[0-9.])\0{16,}(?=[0-9.])", "\ufffd", text).replace("\0", "")
-    if len(re.findall("[\x01-\x08\x0e-\x19]", text[:4000])) > 0.01 * len(text[:4000]) + 2:
+    if len(re.findall("[\x01-\x08\x0e-\x19]", text[:START])) > CONTROL * len(text[:START]) + 2:
         raise ValueError("This is a binary file of another kind. Export it as CSV, .xlsx or WAV.")
     for old, new in ("\ufeff", ""), ("\x1a", ""), ("\r\r\n", "\n"), ("\r\n", "\n"), ("\r", "\n"):
         text = text.replace(old, new)
@@ -66,8 +71,8 @@ def _join_quoted(lines: list[str]) -> list[str]:
     for first, last in pairwise(odd):
         opens = re.search(r'(^|[,;\t])"[^"]*$', lines[first])
         closes = re.match(r'([^"]|"")*"($|[,;\t])', lines[last])
-        between = "".join(lines[first + 1 : last]) if last - first < 10 else "0"
-        if opens and closes and not re.search(r"\d[,;\t]|^[-\d]", between):
+        is_cell = opens and closes and last - first < QUOTED_LINES
+        if is_cell and not re.search(r"\d[,;\t]|^[-\d]", "".join(lines[first + 1 : last])):
             lines[first : last + 1] = [" ".join(lines[first : last + 1])] + [""] * (last - first)
     return lines
 
@@ -76,14 +81,14 @@ def _encoding(data: bytes) -> str:
     for mark, name in _MARKS.items():
         if data.startswith(mark):
             return name
-    head = data[:4000]
+    head = data[:START]
     even, odd = head[::2].count(0), head[1::2].count(0)
-    if abs(even - odd) > 0.3 * len(head):
+    if abs(even - odd) > NULS * len(head):
         return "utf-16-be" if even > odd else "utf-16-le"
     if _decodes(data, "utf-8"):
         return "utf-8"
     # A lone µ, ° or ü is too little for statistics, and is the same in the Latin code pages.
-    words = b"\n".join(line for line in data[:100_000].splitlines() if not line.isascii())
+    words = b"\n".join(line for line in data[:MOST_GUESSED].splitlines() if not line.isascii())
     candidates = ["cp1252"]
     if re.search(rb"[\x80-\xff]{3}", words):
         from charset_normalizer import from_bytes

@@ -12,14 +12,18 @@ import numpy as np
 
 from .._checks import Array
 from . import cells
-from .dialect import split, spread
+from .dialect import HEAD, split, spread
 from .labels import is_unit, letters, split_label, words
 from .request import Doubt, Key, Remedy, Request, choose, notify
 
 OVERLOAD = 9.9e37  # Instruments that follow SCPI write this, or 9.91e37 for no reading.
+OVERLOAD_SPREAD = 0.002  # which takes in both
+FIRST_ROWS = 20  # enough to show the cells' unit, a count, or a logarithmic sweep
+GLIMPSE = 1000  # rows: enough to tell a clock from a signal that merely starts by rising
+MOST_DESCRIBED = 30  # columns in a message
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, kw_only=True)
 class Column:
     """One quantity. It may span several cells of a row, as a date and a time of day do."""
 
@@ -30,6 +34,9 @@ class Column:
     unit: str = ""
     above: list[str] = field(default_factory=list)  # the cells over its label, such as 'CH 1'
 
+    def cell(self, row: list[str]) -> str:
+        return " ".join(row[self.places[0] : self.places[-1] + 1]).strip()
+
     def name_as(self, label: str, unit: str = "") -> None:
         """Take the name and unit from a label, and from the row of units if there is one."""
         self.label, (self.name, self.unit) = label, split_label(label)
@@ -38,7 +45,7 @@ class Column:
             self.unit = unit
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, kw_only=True)
 class Table:
     """The data rows of a file, with their line numbers and the notes around them."""
 
@@ -58,12 +65,11 @@ class Table:
                 found = [row[j].strip() if j < len(row) else "" for row in reader]
                 if len(found) == len(rows):  # Otherwise an unclosed quote has joined two rows.
                     return found
-        parts = (split(row, self.delimiter) for row in rows)
-        return [" ".join(row[j : column.places[-1] + 1]).strip() for row in parts]
+        return [column.cell(split(row, self.delimiter)) for row in rows]
 
     def glimpse(self, column: Column) -> Array:
         """The good numbers among the first rows: enough to tell what a column is."""
-        text = self.text(column, self.rows[:1000])
+        text = self.text(column, self.rows[:GLIMPSE])
         mark = self.request.decimal or cells.decimal_mark(text) or self.mark
         values, _ = cells.numbers(text, mark)
         return values[np.isfinite(values)]
@@ -77,13 +83,12 @@ class Table:
         text = self.text(column)
         if column.kind == "complex":
             values = np.array([cells.complex_value(cell) for cell in text], dtype=complex)
-            odd = np.flatnonzero(np.isnan(values))  # a real entry, printed without its 0j
-            if len(odd):
+            if len(odd := np.flatnonzero(np.isnan(values))):  # real entries, printed without 0j
                 values[odd] = cells.numbers([text[k] for k in odd], ".", grouped=False)[0]
         else:
             values, unit = cells.numbers(text, *self._convention(text))
             column.unit = unit or column.unit
-        overload = np.isclose(abs(values), OVERLOAD, rtol=0.002)
+        overload = np.isclose(abs(values), OVERLOAD, rtol=OVERLOAD_SPREAD)
         shifted = self._ragged & (column is not self.columns[0])
         return np.where(np.isfinite(values) & ~overload & ~shifted, values, np.nan)
 
@@ -102,7 +107,7 @@ class Table:
 
     @cached_property
     def _proved_mark(self) -> str | None:
-        rows = spread(self.rows, 100)
+        rows = spread(self.rows)
         return cells.decimal_mark(c for column in self.columns for c in self.text(column, rows))
 
     @property
@@ -114,7 +119,7 @@ class Table:
         """A column's decimal mark, and whether the other mark may group its thousands."""
         if self.request.decimal:
             return self.request.decimal, True
-        sample = spread(text, 2000)
+        sample = spread(text, HEAD)
         if mark := cells.decimal_mark(sample):
             return mark, any(len(re.findall("[.,]", n)) > 1 for n in cells.digits(sample))
         doubtful = next(filter(cells.in_doubt, sample), None)
@@ -135,7 +140,8 @@ class Table:
 
     def describe(self, *columns: Column) -> str:
         """The positions and labels of the given columns, or of all, for a message."""
-        described = (f"{self.columns.index(c)}: {c.label!r}" for c in columns or self.columns[:30])
+        shown = columns or self.columns[:MOST_DESCRIBED]
+        described = (f"{self.columns.index(c)}: {c.label!r}" for c in shown)
         return ", ".join(described).replace(": ''", " (no name)")
 
     def key(self, column: Column) -> Key:
@@ -146,17 +152,18 @@ class Table:
     def named(self, key: str) -> list[Column]:
         """The columns that a name fits best: as written, as words, or as part of a longer label."""
         name, unit = split_label(key)
-        wanted, part = letters(key), f" {' '.join(words(key))} "
-        bare = letters(name) if is_unit(unit) else ""
+        # Words and numbers alone are compared. A key with none, such as '#', must match as it is.
+        wanted, bare = letters(key) or None, is_unit(unit) and letters(name) or None
+        part = f" {' '.join(words(key))} " if re.search(r"[^\W\d]\w", letters(key)) else None
         tests: list[Callable[[Column], object]] = [
             lambda c: c.label == key.strip(),
             lambda c: c.label.casefold() == key.strip().casefold(),
-            lambda c: wanted and wanted == letters(c.label),
-            lambda c: wanted and wanted in (letters(c.name), letters(f"{c.name} {c.unit}")),
-            lambda c: bare and bare == letters(c.name),
-            lambda c: wanted and wanted == "".join(words(c.label)[:-1]),
-            lambda c: re.search(r"[^\W\d]\w", wanted) and part in f" {' '.join(words(c.label))} ",
-            lambda c: wanted and wanted in (_number(c), *map(letters, c.above)),
+            lambda c: wanted == letters(c.label),
+            lambda c: wanted in (letters(c.name), letters(f"{c.name} {c.unit}")),
+            lambda c: bare == letters(c.name),
+            lambda c: wanted == "".join(words(c.label)[:-1]),
+            lambda c: part and part in f" {' '.join(words(c.label))} ",
+            lambda c: wanted in (_number(c), *map(letters, c.above)),
         ]
         return next(filter(None, (list(filter(test, self.columns)) for test in tests)), [])
 
@@ -175,13 +182,16 @@ class Table:
                     f"Pass {argument}={self.key(numbered[0])!r} for the channel of that name."
                 )
         if len(found) != 1:
-            offered = [c for c in found or self.columns if c in eligible]
             raise Doubt(
                 f"{key!r} matches {'several columns' if found else 'no column'}. "
                 f"The columns are {self.describe()}.",
-                *[({argument: self.key(c)}, "") for c in offered],
+                *self.offers(argument, [c for c in found or self.columns if c in eligible]),
             )
         return found[0]
+
+    def offers(self, argument: str, columns: Sequence[Column]) -> list[Remedy]:
+        """The remedies of asking for each of these columns."""
+        return [({argument: self.key(column)}, "") for column in columns]
 
     def bad_cell(self, column: Column, row: int, *remedies: Remedy) -> Doubt:
         """The refusal of a cell that holds no number."""
@@ -204,28 +214,32 @@ class Table:
         return [({"lines": self.span(a, b)}, case) for a, b, case in parts if a < b]
 
     def run(self, axis: Array) -> Array:
-        """The rows of one run. A new run begins wherever the time or frequency starts again."""
-        rows, known = np.arange(len(axis)), np.flatnonzero(np.isfinite(axis))
-        x = axis[known] * direction(axis[known])
-        runs = np.split(np.arange(len(x)), np.flatnonzero(np.diff(x) < 0) + 1)
-        # Both of its first rows must lie early in the run before: one stray row starts no run.
-        if len(runs) > 1 and all(
-            len(late) > 1 and x[late[1]] < x[early[-1]] and x[late[0]] <= np.median(x[early])
-            for early, late in pairwise(runs)
-        ):
-            longest = max(map(len, runs))
-            runs.sort(key=lambda run: len(run) < longest / 2)  # A false start goes last.
-            ends = [(known[run[0]], known[run[-1]]) for run in runs]
-            rows = choose("runs", "lines", [(self.span(a, b), rows[a : b + 1]) for a, b in ends])
-        remarks = [
-            k
-            for k in rows[np.isnan(axis[rows])]
-            if not any(map(cells.is_datum, split(self.rows[k], self.delimiter)))
-        ]
+        """The rows of one run of the time or the frequency, less any remarks among them."""
+        runs = [(self.span(run[0], run[-1]), run) for run in _runs(axis)]
+        rows = choose("runs", "lines", runs)
+        bad = {k: split(self.rows[k], self.delimiter) for k in rows[np.isnan(axis[rows])]}
+        remarks = [k for k, row in bad.items() if not any(map(cells.is_datum, row))]
         if remarks:
             line = self.line_numbers[remarks[0]]
             notify(f"{len(remarks)} line(s) of text were passed over, the first on line {line}.")
         return np.delete(rows, np.searchsorted(rows, remarks))
+
+
+def _runs(axis: Array) -> list[Array]:
+    """The rows of each run. One begins wherever the axis starts again. A false start goes last."""
+    rows, known = np.arange(len(axis)), np.flatnonzero(np.isfinite(axis))
+    x = axis[known] * direction(axis[known])
+    runs = np.split(np.arange(len(x)), np.flatnonzero(np.diff(x) < 0) + 1)
+
+    def starts_again(before: Array, run: Array) -> bool:
+        """Both of its first rows must lie early in the run before: one stray row starts no run."""
+        return len(run) > 1 and x[run[1]] < x[before[-1]] and x[run[0]] <= np.median(x[before])
+
+    if len(runs) == 1 or not all(starts_again(*pair) for pair in pairwise(runs)):
+        return [rows]
+    longest = max(map(len, runs))
+    runs.sort(key=lambda run: len(run) < longest / 2)
+    return [rows[known[run[0]] : known[run[-1]] + 1] for run in runs]
 
 
 def direction(axis: Array) -> int:

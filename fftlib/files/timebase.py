@@ -10,19 +10,20 @@ from .._checks import Array
 from . import notes
 from .clock import elapsed
 from .labels import seconds, words
-from .request import GIVE_DT, Doubt, notify
+from .request import AGREES, GIVE_DT, Doubt, notify
 from .table import Column, Table
 
 _UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 _UNIX = 1e9, 3e9  # Seconds since 1970, from 2001 to 2065, are large enough to show their unit.
 _LATE_START = 1e4  # Past this a first time may be a day number, or milliseconds since a start-up.
+_MICROSECONDS = 100  # Whole steps this long suit a counter of microseconds as well as Unix time.
 
 
 class Times(NamedTuple):
     """The times are start + unit·counts, in seconds. A bad cell has a count of NaN."""
 
     counts: Array
-    unit: float
+    unit: float = 1.0
     start: float = 0.0
 
 
@@ -37,7 +38,7 @@ def row_times(table: Table, clock: Column | None, index: Column | None) -> Times
             t, unit, _ = _by_clock(table, clock)
             steps = np.diff(t[np.isfinite(t)]) * unit
             own = float(steps.mean()) if len(steps) else None
-        if own and (abs(own - dt) > 0.01 * dt or abs(steps - dt).max() > 0.5 * dt):
+        if own and (abs(own - dt) > AGREES * dt or abs(steps - dt).max() > 0.5 * dt):
             notify(f"The interval given replaces the file's times, {own:g} s apart on average.")
     return _by_interval(table, index)
 
@@ -55,7 +56,7 @@ def clock_for(table: Table, channel: Column, clocks: list[Column]) -> Column:
     agree = timers and np.allclose(spans, spans[0], rtol=1e-6, atol=0)
     best = timers[:1] if agree else timers or group
     if len(best) > 1 and not table.request.dt:
-        offers = [({"time": table.key(c)}, "") for c in best]
+        offers = table.offers("time", best)
         raise Doubt(f"Several columns may be the time: {table.describe(*best)}.", *offers)
     return best[0]
 
@@ -73,7 +74,7 @@ def _by_clock(table: Table, column: Column) -> Times:
     if column.kind == "stamp":
         label = column.label.casefold()
         last_field = given or (1 if "m:ss" in label else 60 if "h:mm" in label else None)
-        return Times(elapsed(table.text(column), table.request.dayfirst, last_field), 1.0)
+        return Times(counts=elapsed(table.text(column), table.request.dayfirst, last_field))
     if column.kind != "number":
         raise ValueError(f"Column {table.describe(column)} is complex. Choose another with time=.")
     t = table.values(column)
@@ -83,16 +84,20 @@ def _by_clock(table: Table, column: Column) -> Times:
         notify(f"The times were read in {asked!r}, but the file says {written or column.name!r}.")
     good, unit = t[np.isfinite(t)], given or stated
     if len(good) < 2:
-        return Times(t, unit or 1.0)
-    unix = next((u for u in _UNITS.values() if _UNIX[0] <= good[0] * u <= _UNIX[1]), None)
-    if unix == 1 and (good == good.round()).all() and np.ptp(good) >= 100 * len(good):
-        unix = None  # Such long whole steps suit a counter of microseconds as well.
-    if not unix or (unit and not unit == unix == 1e-9):
-        return Times(t, unit or _unstated_unit(table, column, good))
-    if good.max() > 2**53 and all(map(str.isdecimal, text := table.text(column))):
-        # The cells have more digits than a float holds, so subtract them as whole numbers.
-        return Times(np.array([int(cell) - int(text[0]) for cell in text], dtype=float), unix)
-    return Times((t - good[0]).round(6), unix)
+        return Times(counts=t)
+    unix = _unix_unit(good)
+    if not unix or (unit and not unit == unix == _UNITS["ns"]):
+        return Times(counts=t, unit=unit or _unstated_unit(table, column, good))
+    if all(map(str.isdecimal, text := table.text(column))):  # They may outrun a float's digits.
+        return Times(counts=np.array([int(cell) - int(text[0]) for cell in text], float), unit=unix)
+    return Times(counts=(t - good[0]).round(6), unit=unix)  # A float holds microseconds, at best.
+
+
+def _unix_unit(t: Array) -> float | None:
+    """The unit in which these are plausible times since 1970, if there is one."""
+    unit = next((u for u in _UNITS.values() if _UNIX[0] <= t[0] * u <= _UNIX[1]), None)
+    is_counter = unit == 1 and (t == t.round()).all() and np.ptp(t) >= _MICROSECONDS * len(t)
+    return None if is_counter else unit
 
 
 def _unstated_unit(table: Table, column: Column, t: Array) -> float:
@@ -101,7 +106,7 @@ def _unstated_unit(table: Table, column: Column, t: Array) -> float:
     with suppress(Doubt):
         stated = None if column.unit else notes.interval(table)
         for size in _UNITS.values():
-            if stated and abs(step * size / stated - 1) < 0.01:
+            if stated and abs(step * size / stated - 1) < AGREES:
                 return size
     mentioned = [unit for unit in notes.loose_units(table) if seconds(unit) not in (None, 1)]
     scaled = re.search(r"(?i)1e|10[\^*-]|1000", column.label)
@@ -130,11 +135,12 @@ def _by_interval(table: Table, index: Column | None) -> Times:
     if index:
         counts = table.values(index)
         first = np.nanmin(counts)
-        return Times(counts - (first if start is None or first == 1 else 0), step, start or 0.0)
+        counts -= first if start is None or first == 1 else 0
+        return Times(counts=counts, unit=step, start=start or 0.0)
     skips = np.diff(table.line_numbers)
     if skips.max() > skips.min():
         notify(
             f"Line {table.line_numbers[skips.argmax()] + 1} has no sample. With no time "
             "column to check, the rows on either side were taken as consecutive."
         )
-    return Times(np.arange(len(table.rows), dtype=float), step, start or 0.0)
+    return Times(counts=np.arange(len(table.rows), dtype=float), unit=step, start=start or 0.0)

@@ -3,6 +3,7 @@
 import math
 import re
 
+from .dialect import HEAD
 from .request import FilePath, notify
 
 _PARTS = {
@@ -15,7 +16,7 @@ _OPTIONS = r"#(\s*([KMG]?HZ|[SYZHG]|MA|DB|RI|R(\s+[\d.E+]+)+)\b)*"
 
 def plain_table(text: list[str], path: FilePath) -> list[str] | None:
     """The same lines with one frequency on each, or None if this is another kind of file."""
-    head = (line.partition("!")[0].strip().upper() for line in text[:2000])
+    head = (line.partition("!")[0].strip().upper() for line in text[:HEAD])
     options = next((line for line in head if line and not line.startswith("[")), "")
     is_named = re.search(r"(?i)\.([syzhg]\d+p|ts)$", str(path))
     if not re.fullmatch(_OPTIONS, options) or not (is_named or len(options.split()) > 3):

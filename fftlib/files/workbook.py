@@ -10,6 +10,7 @@ from .request import Doubt, Key, choose
 from .source import MAX_LINES, check_size
 
 MAX_CELLS = 10_000_000
+CORNER = {"max_row": 500, "max_col": 100}  # A sheet with no numbers there holds no data.
 
 
 def sheet_lines(data: bytes, sheet: Key | None) -> list[str]:
@@ -44,7 +45,7 @@ def _choose(sheets: list[Any], wanted: Key | None) -> Any:
 
 
 def _has_data(page: Any) -> bool:
-    rows = page.iter_rows(max_row=500, max_col=100, values_only=True)
+    rows = page.iter_rows(values_only=True, **CORNER)
     cells = ([_text(cell).lstrip("+-")[:1] for cell in row if cell is not None] for row in rows)
     return sum(sum(map(str.isdigit, row)) > len(row) / 2 for row in cells) >= 2
 
