@@ -5,7 +5,7 @@ import numbers
 import os
 import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -77,6 +77,11 @@ def vector(values: ArrayLike, name: str, *, real: bool = False) -> Array:
     return array
 
 
+def is_single(value: Any) -> bool:
+    """Whether this is one value, and not a list or an array of them."""
+    return np.isscalar(value) or getattr(value, "ndim", None) == 0
+
+
 def count(value: Any, name: str, *, least: int = 1, most: int | None = None) -> int:
     """Return a whole number that lies in the given range."""
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
@@ -106,6 +111,12 @@ def positive(value: Any, name: str) -> float:
     if number(value, name) <= 0:
         raise ValueError(f"{name} must be positive, not {value}. Use a value above zero.")
     return float(value)
+
+
+def choice(value: Any, name: str, options: Sequence[str | None]) -> None:
+    """Refuse a value that is not one of the options."""
+    if not isinstance(value, str | None) or value not in options:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}, not {value!r}.")
 
 
 def next_power_of_two(n: int) -> int:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -32,6 +32,18 @@ class Frozen:
 
     def __post_init__(self) -> None:
         self.__setstate__(vars(self))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Record(Frozen):
+    """A result that unpacks as its first two fields: an axis, and the values along it."""
+
+    def __post_init__(self) -> None:
+        arrays = (field.name for field in fields(self) if field.type == "Array")
+        vars(self).update({name: freeze(np.array(getattr(self, name))) for name in arrays})
+
+    def __iter__(self) -> Iterator[Array]:
+        return (getattr(self, field.name) for field in fields(self)[:2])
 
 
 def _axis_and_values(
@@ -63,7 +75,7 @@ def _between(axis: Array, start: float | None, stop: float | None, unit: str) ->
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
-class Signal(Frozen):
+class Signal(Record):
     """An evenly sampled record, real or complex. It unpacks as ``t, y``.
 
     Attributes:
@@ -96,9 +108,6 @@ class Signal(Frozen):
         """The record's length T = NΔt, which the DFT takes for its period."""
         return len(self.t) * self.dt
 
-    def __iter__(self) -> Iterator[Array]:
-        return iter((self.t, self.y))
-
     def __repr__(self) -> str:
         what = self.name + (f" in {self.unit}" if self.unit else "")
         about = f"{len(self.t)} samples, dt={self.dt:g} s, from t={self.t[0]:g} s"
@@ -127,7 +136,7 @@ class Signal(Frozen):
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
-class Spectrum(Frozen):
+class Spectrum(Record):
     """A two-sided spectrum on the DFT's frequencies. It unpacks as ``f, values``.
 
     Attributes:
@@ -156,9 +165,6 @@ class Spectrum(Frozen):
         bins = freeze(bins.astype(complex, copy=False))
         vars(self).update(f=hertz, values=bins, df=step, start=number(start, "start"))
 
-    def __iter__(self) -> Iterator[Array]:
-        return iter((self.f, self.values))
-
     def __repr__(self) -> str:
         return f"Spectrum({len(self.f)} bins, df={self.df:g} Hz, from f={self.f[0]:g} Hz)"
 
@@ -176,7 +182,7 @@ class Impulse(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Response(Frozen):
+class Response(Record):
     """A time response with its error bars. It unpacks as ``t, y``.
 
     Attributes:
@@ -192,16 +198,12 @@ class Response(Frozen):
     impulses: tuple[Impulse, ...] = ()
 
     def __post_init__(self) -> None:
-        for name in ("t", "y", "error"):
-            vars(self)[name] = freeze(np.array(getattr(self, name)))
+        super().__post_init__()
         if not self.t.shape == self.y.shape == self.error.shape:
             raise ValueError(
                 f"t, y and error have shapes {self.t.shape}, {self.y.shape} and "
                 f"{self.error.shape}. Give one value and one error for each time."
             )
-
-    def __iter__(self) -> Iterator[Array]:
-        return iter((self.t, self.y))
 
     def __repr__(self) -> str:
         dirac = f", {len(self.impulses)} Dirac part(s) in .impulses" if self.impulses else ""
@@ -216,7 +218,7 @@ class Response(Frozen):
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
-class FrequencyResponse(Frozen):
+class FrequencyResponse(Record):
     """Values of H(j2πf) at any ascending frequencies. It unpacks as ``f, values``.
 
     Attributes:
@@ -266,9 +268,6 @@ class FrequencyResponse(Frozen):
                 raise ValueError("coherence must have one value from 0 to 1 for each frequency.")
             vars(self).update(coherence=freeze(shares.clip(0, 1)))
 
-    def __iter__(self) -> Iterator[Array]:
-        return iter((self.f, self.values))
-
     def __repr__(self) -> str:
         return f"FrequencyResponse({len(self.f)} points from {self.f[0]:g} to {self.f[-1]:g} Hz)"
 
@@ -311,6 +310,13 @@ def _unwrap(f: Array, values: Array) -> Array:
             steps[k] = turned
         steady = steady + 1 if fits else 0
     return phase[0] + np.concatenate([[0], np.cumsum(steps)])
+
+
+def real_signal(record: Any, name: str) -> Signal:
+    """Like `as_signal`, but refuse a complex one."""
+    if np.iscomplexobj((signal := as_signal(record, name)).y):
+        raise TypeError(f"{name} must be real, but is complex. Pass Signal(t, y.real).")
+    return signal
 
 
 def as_signal(record: Any, name: str) -> Signal:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ._checks import Array, count, vector
 from ._lazy import drawings
-from .records import Frozen, Signal, as_signal
+from .records import Record, Signal, as_signal
 from .spectra import spectrum
 
 if TYPE_CHECKING:
@@ -19,7 +18,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class FourierSeries(Frozen):
+class FourierSeries(Record):
     r"""The coefficients of a periodic wave in both forms. It unpacks as ``n, c``.
 
     .. math:: x(t) = \sum_k c_k e^{j k\omega t}
@@ -48,9 +47,6 @@ class FourierSeries(Frozen):
         for n in range(1, order + 1):
             total += self.a[n] * np.cos(n * angle) + self.b[n] * np.sin(n * angle)
         return total
-
-    def __iter__(self) -> Iterator[Array]:
-        return iter((self.n, self.c))
 
     def __repr__(self) -> str:
         return f"FourierSeries(harmonics {self.n[0]} to {self.n[-1]}, period {self.period:g} s)"

@@ -1,16 +1,15 @@
 """Where a frequency response crosses a gain of 1, and where it crosses a phase of −180°."""
 
 import math
-from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
-from scipy.optimize import brentq, minimize_scalar
+from scipy.optimize import brentq
 
 from .._checks import Array, Function, evaluate, warn
 from ..systems.scales import rates
 from ..systems.system import System
-from .trace import Curve, frequency_curve
+from .trace import Curve, frequency_curve, tips
 
 MOST_CROSSOVERS = 50  # of a delay's endless phase crossovers: the first so many are listed
 MOST_CRITICAL = 4  # and these, with a gain nearest to 1. The gain is only estimated, so take a few.
@@ -72,7 +71,7 @@ def gain_crossovers(curve: Curve, most: int | None = None) -> Array:
     def log_gain(omega: Array) -> Array:
         return np.log(curve.at(omega)[0])
 
-    omega = _with_turning_points(log_gain, curve.omega, np.log(curve.gain), lambda y: y)
+    omega = _with_tips(log_gain, curve.omega, abs)
     level = log_gain(omega)
     omega, level = omega[abs(level) > FLAT], level[abs(level) > FLAT]
     changes = np.flatnonzero(np.diff(level > 0))[:most]
@@ -85,9 +84,11 @@ def phase_crossovers(curve: Curve, omega_c: Array) -> Array:
     def turns(omega: Array) -> Array:
         return (curve.at(omega)[1] + np.pi) / (2 * np.pi)  # a whole number at each crossover
 
-    omega = np.union1d(curve.omega, omega_c)
-    omega = _with_turning_points(turns, omega, turns(omega), lambda y: y - np.round(y))
-    omega = omega[abs(turns(omega) - np.round(turns(omega))) > FLAT]
+    def gap(level: Array) -> Array:
+        return abs(level - np.round(level))
+
+    omega = _with_tips(turns, np.union1d(curve.omega, omega_c), gap)
+    omega = omega[gap(turns(omega)) > FLAT]
     if len(omega) < 2:
         return np.array([])
     level, log_gain = turns(omega), np.log(curve.at(omega)[0])
@@ -114,24 +115,10 @@ def _whole_numbers_passed(omega: Array, level: Array) -> list[tuple[int, float]]
     return found
 
 
-def _with_turning_points(
-    f: Callable[[Array], Array], omega: Array, y: Array, gap: Callable[[Array], Array]
-) -> Array:
+def _with_tips(f: Function, omega: Array, gap: Function) -> Array:
     """Add the tip of each peak or dip that may cross a level and return between two samples."""
-    rises = np.diff(y)
-    reach = abs(rises[:-1]) + abs(rises[1:])
-    close = (rises[:-1] * rises[1:] < 0) & (abs(gap(y[1:-1])) < reach) & (reach > FLAT)
-    tips = [
-        minimize_scalar(
-            lambda x, k=k: -np.sign(rises[k]) * f(np.array([x]))[0],
-            bounds=(omega[k], omega[k + 2]),
-            method="bounded",
-            options={"xatol": 1e-12 * omega[k]},
-        ).x
-        for k in np.flatnonzero(close)[:MOST_CROSSOVERS]
-    ]
-    return np.union1d(omega, tips)
+    return np.union1d(omega, tips(f, omega, f(omega), gap, FLAT, MOST_CROSSOVERS)[0])
 
 
-def _root(f: Callable[[Array], Array], level: float, low: float, high: float) -> float:
+def _root(f: Function, level: float, low: float, high: float) -> float:
     return float(brentq(lambda x: f(np.array([x]))[0] - level, low, high, xtol=math.ulp(low)))

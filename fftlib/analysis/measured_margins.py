@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+import scipy
 from scipy.optimize import brentq
 
 from .._checks import Array, warn
@@ -71,7 +71,7 @@ class _Stretch:
     def __init__(self, x: Array, curves: Array, noises: Array) -> None:
         self.x = x
         self.curves, self.errors = np.swapaxes(list(map(smoothed, curves, noises)), 0, 1)
-        self.spline = CubicSpline(x, self.curves, axis=1)
+        self.spline = scipy.interpolate.CubicSpline(x, self.curves, axis=1)
 
     def phase_crossovers(self) -> Iterator[_Crossover]:
         turns = self.curves[1] / math.tau - 0.5  # a whole number at each crossover

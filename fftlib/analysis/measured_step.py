@@ -20,8 +20,6 @@ def measured_step_info(
     The step is at t = 0 if the record begins before that, and otherwise at its first sample. Times
     count from the step, and values from the level before it.
     """
-    if np.iscomplexobj(record.y):
-        raise TypeError("A step response must be real. Pass Signal(record.t, record.y.real).")
     t = record.t if record.t[0] < 0 < record.t[-1] else record.t - record.t[0]
     after = int((t >= 0).sum())
     if after < FEWEST:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._checks import Function, positive, vector, warn
-from ..records import Response, Signal, as_signal
+from ..records import Response, Signal, real_signal
 from ..systems.build import system_or_function
 from .gain import steady_gain
 from .half_plane import Undecided
@@ -56,7 +56,7 @@ def step_info(
     if positive(settling, "settling") >= 1 or not is_pair or not 0 <= rise[0] < rise[1] <= 1:
         raise ValueError("settling and rise are fractions, as in settling=0.02, rise=(0.1, 0.9).")
     if isinstance(G, Signal | Response):
-        found = measured_step_info(as_signal(G, "G"), settling, rise)
+        found = measured_step_info(real_signal(G, "G"), settling, rise)
     else:
         step = _settled(system_or_function(G), settling)
         found = _measures(step, settling, rise) if step else {}
@@ -65,12 +65,11 @@ def step_info(
 
 def _settled(G: Function, band: float) -> Step | None:
     """The response, followed until it has settled. None if it does not."""
-    final = steady_gain(G, warns=True)
     try:
         stable = is_stable(G)
     except Undecided:  # then the response itself must show whether it settles
         stable = None
-    if stable is False or not math.isfinite(final):
+    if stable is False or not math.isfinite(final := steady_gain(G, warns=True)):
         return None
     step = Step(G, final)
     if step.settles(band, patience=PATIENCE if stable else PATIENCE_IF_UNDECIDED):

@@ -1,7 +1,6 @@
 """`is_stable`: find every singularity on or right of the imaginary axis, and see if it cancels."""
 
 import math
-from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
@@ -23,6 +22,7 @@ from .trace import TILT, trace
 
 BLURRED = 1e-3  # of its size: how far rounding may hide a multiple zero from where it is
 QUICK_LEVELS = 8  # of a search that has no count to aim at
+QUICK_REACH = 10, 100  # how far that search goes below the slowest rate, and above the fastest
 
 
 def is_stable(G: Any) -> bool:
@@ -91,16 +91,14 @@ def _zeros_cancel(atom: Sum, form: Product) -> bool:
     """Likewise for any other sum. Its zeros are counted, and found only if they might cancel."""
     try:
         count, near_axis, radii = count_right_of_axis(atom)
-    except Undecided:  # too many to count, perhaps, but one is enough
-        if _first_zeros_cancel(atom, form):
-            raise
-        return False
+    except Undecided as doubt:  # too many to count, perhaps, but one is enough
+        return _found_zeros_cancel(atom, form, doubt)
     above = [a for a in form.side(+1).powers if isinstance(a, Sum | Call)]
     if count == math.inf:
-        if any(has_delay(single(a)) for a in above) and _first_zeros_cancel(atom, form):
-            raise Undecided("the numerator may cancel an endless chain of poles")
-        return False
-    if count and not (above and _counted_zeros_cancel(atom, form, count, radii)):
+        chain = Undecided("the numerator may cancel an endless chain of poles")
+        return any(has_delay(single(a)) for a in above) and _found_zeros_cancel(atom, form, chain)
+    rest = Undecided("the numerator cancels some unstable poles, and the rest were not found")
+    if count and not (above and _found_zeros_cancel(atom, form, rest, count, radii)):
         return False
     return not len(near_axis) or _near_axis_cancel(atom, form, near_axis)
 
@@ -120,30 +118,22 @@ def _near_axis_cancel(atom: Sum, form: Product, points: Array) -> bool:
     return not singular
 
 
-def _counted_zeros_cancel(
-    atom: Sum, form: Product, count: float, radii: tuple[float, float]
+def _found_zeros_cancel(
+    atom: Sum, form: Product, doubt: Undecided, count: float = math.inf, radii: Any = None
 ) -> bool:
-    for zeros in _zeros_on_the_right(atom, radii):
+    """Search the right half-plane until a zero does not cancel, or `count` of them have."""
+    slow, fast = rates(single(atom))
+    radii = radii or (slow / QUICK_REACH[0], fast * QUICK_REACH[1])
+    levels = search(single(atom), radii, np.pi / 2 + FIRST_CELL / 2, np.zeros(0))
+    for discs in islice(levels, QUICK_LEVELS if count == math.inf else None):
+        zeros = [zero for disc in discs for zero in disc.zeros]
         if _singular(atom, form, zeros):
             return False
         counted = [zero for zero in zeros if zero.point.real > TILT * zero.point.imag]
         count -= sum(zero.order * (2 if zero.point.imag else 1) for zero in counted)
         if count == 0:
             return True
-    raise Undecided("the numerator cancels some unstable poles, and the rest were not found")
-
-
-def _first_zeros_cancel(atom: Sum, form: Product) -> bool:
-    """Whether the zeros that a short search finds all cancel, as in (1 − e^−2s)/(1 − e^−s)."""
-    slow, fast = rates(single(atom))
-    levels = islice(_zeros_on_the_right(atom, (slow / 10, 100 * fast)), QUICK_LEVELS)
-    return not any(_singular(atom, form, zeros) for zeros in levels)
-
-
-def _zeros_on_the_right(atom: Sum, radii: tuple[float, float]) -> Iterator[list[Zero]]:
-    """The zeros that each level of a search adds, in the right half-plane and beside it."""
-    for discs in search(single(atom), radii, np.pi / 2 + FIRST_CELL / 2, np.zeros(0)):
-        yield [zero for disc in discs for zero in disc.zeros]
+    raise doubt
 
 
 def _singular(atom: Sum, form: Product, zeros: list[Zero]) -> list[Zero]:

@@ -10,8 +10,10 @@ from .._checks import Array, Function, warn
 from ..laplace.estimate import Inverse
 from ..responses.inverse import integrated, prepare
 from ..systems.scales import dead_time, first_corners, rates
+from .trace import ZOOM, ZOOMS, tips
 
 NOISE = 1e-9  # of the final value: the inversion's tolerance
+SHARP = 1e-12  # of the final value: how nearly a tip is found, which is the inversion's rounding
 AT_REST = 1e-7  # of the final value: so near it, no event is left to come
 FIRST_SPAN = 16  # of the slowest time constant or the longest delay
 GROWTH, MOST_GROWTH = 4, 16  # of a span that was too short: with no decay to go by, and with one
@@ -26,9 +28,7 @@ MOST_CORNERS, CORNER_SAMPLES = 50, 200  # looked at closely in a survey, and the
 # Shares of an interval. The powers make them uneven, so as not to keep step with a wave.
 _SURVEY = np.linspace(0, 1, 600) ** 1.2
 _EIGHTHS = np.linspace(0, 1, 9) ** 1.1
-_ZOOM = np.linspace(0, 1, 65)
 _FILLS = 5  # each splits an interval in eight: to a 30,000th of it
-_ZOOMS = 6  # each narrows an interval 32 or 64 times: to a billionth of it
 
 Test = Callable[[Array], Array]
 
@@ -115,24 +115,12 @@ class Step:
 
     def sharpen_turns(self, levels: list[float]) -> None:
         """Zoom in on each turn for as long as its tip may pass a level, or be an extreme."""
-        rises = np.diff(self.y)
-        k = np.flatnonzero(rises[:-1] * rises[1:] <= 0)[:, None] + np.arange(3)
-        t, y = self.t[k], self.y[k]  # a row for each turn: before it, at it and after it
-        upwards = np.sign(2 * y[:, 1:2] - y[:, :1] - y[:, 2:])
         levels = [*levels, self.y.max(), self.y.min()]
-        for _ in range(_ZOOMS):
-            reach = abs(np.diff(y)).sum(axis=1)  # the tip is no further than this from the sample
-            gap = abs(y[:, 1:2] - levels).min(axis=1)
-            is_open = (gap <= reach) & (reach > 1e-3 * NOISE * self.size)
-            if not is_open.any():
-                break
-            t, upwards = t[is_open], upwards[is_open]
-            t = t[:, :1] + (t[:, 2:] - t[:, :1]) * _ZOOM
-            y = self(t)
-            k = (upwards * y).argmax(axis=1).clip(1, len(_ZOOM) - 2)[:, None] + [-1, 0, 1]
-            t, y = np.take_along_axis(t, k, 1), np.take_along_axis(y, k, 1)
-            levels += [y.max(), y.min()]
-            self._add(t, y)
+
+        def gap(y: Array) -> Array:
+            return abs(y[:, None] - [*levels, y.max(), y.min()]).min(axis=1)
+
+        self._add(*tips(self, self.t, self.y, gap, least=SHARP * self.size))
 
     def first(self, test: Test) -> float:
         """The first time at which the response passes the test, or infinity."""
@@ -144,8 +132,8 @@ class Step:
     def close_in(self, test: Test, k: int) -> float:
         """Where, between samples k and k + 1, the test starts to pass. A jump cannot upset this."""
         low, high = self.t[k : k + 2]
-        for _ in range(_ZOOMS - 1):
-            t = low + (high - low) * _ZOOM
+        for _ in range(ZOOMS - 1):
+            t = low + (high - low) * ZOOM
             k = int(np.argmax(np.append(test(self(t[1:-1])), True)))
             low, high = t[k : k + 2]
         return float(high)

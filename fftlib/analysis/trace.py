@@ -1,4 +1,4 @@
-"""Sample a complex curve so finely that its phase can be followed without losing a turn."""
+"""Sample a curve so finely that no turn of its phase, and no tip, is missed."""
 
 import math
 from collections.abc import Callable
@@ -16,9 +16,11 @@ TILT = 1e-11  # the path keeps this far to the right of the axis, for its height
 NUDGE = 1 / 256  # of an interval: the step over which a slope is taken
 FINEST = 1e-13  # of x: an interval this short holds a jump, and is not halved again
 PER_DECADE = 20  # samples of a frequency response, before any interval is halved
+ZOOM = np.linspace(0, 1, 65)  # shares of an interval that is looked at closely
+ZOOMS = 6  # each narrows an interval 32 or 64 times: to a billionth of it
 
 
-def trace(f: Callable[[Array], Array], x: Array, step: float, most: int) -> tuple[Array, Array]:
+def trace(f: Function, x: Array, step: float, most: int) -> tuple[Array, Array]:
     """Halve the intervals of x until log f moves by under `step` across each. Return x and f.
 
     The slopes at both ends count too, which shows up a whole turn hidden between two samples.
@@ -42,6 +44,29 @@ def trace(f: Callable[[Array], Array], x: Array, step: float, most: int) -> tupl
         left, right = np.ravel([left, middle], "F"), np.ravel([middle, right], "F")
     x = np.unique(np.concatenate(points))
     return x, f(x)
+
+
+def tips(
+    f: Function, x: Array, y: Array, gap: Function, least: float, most: int | None = None
+) -> tuple[Array, Array]:
+    """More samples of a real curve, at each turn whose tip may lie further out by its `gap`.
+
+    A turn is let be once it is flat to within `least`. Only the first `most` are looked at.
+    """
+    rises = np.diff(y)
+    k = np.flatnonzero(rises[:-1] * rises[1:] <= 0)[:, None] + np.arange(3)
+    x, y = x[k], y[k]  # a row for each turn: before it, at it and after it
+    upwards, found = np.sign(2 * y[:, 1:2] - y[:, :1] - y[:, 2:]), [np.zeros((2, 0))]
+    for _ in range(ZOOMS if len(k) else 0):
+        reach = abs(np.diff(y)).sum(axis=1)  # the tip is no further than this from the sample
+        if not len(rows := np.flatnonzero((gap(y[:, 1]) <= reach) & (reach > least))[:most]):
+            break
+        x, upwards = x[rows, :1] + (x[rows, 2:] - x[rows, :1]) * ZOOM, upwards[rows]
+        y = f(x)
+        k = (upwards * y).argmax(axis=1).clip(1, len(ZOOM) - 2)[:, None] + [-1, 0, 1]
+        x, y = np.take_along_axis(x, k, 1), np.take_along_axis(y, k, 1)
+        found.append(np.array([x.ravel(), y.ravel()]))
+    return tuple(np.hstack(found))
 
 
 class Curve(NamedTuple):

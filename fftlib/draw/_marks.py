@@ -71,12 +71,6 @@ def _line_extent(line: str, font: tuple[tuple[str, ...], str]) -> tuple[float, f
     return size[0], size[1]
 
 
-def choice(value: Any, name: str, options: Sequence[str | None]) -> None:
-    """Refuse a value that is not one of the options."""
-    if not isinstance(value, str | None) or value not in options:
-        raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}, not {value!r}.")
-
-
 def xy(z: ArrayLike) -> Array:
     """Complex points as (x, y) pairs along a new last axis."""
     return np.stack([np.real(z), np.imag(z)], axis=-1)
@@ -88,6 +82,18 @@ def arrows(ax: Axes, tails: ArrayLike, steps: ArrayLike, points: float, **style:
     style = {"headwidth": 4, "headlength": 5, "headaxislength": 4.4, "zorder": 3} | style
     true_length: dict[str, Any] = {"angles": "xy", "scale_units": "xy", "scale": 1}
     ax.quiver(*start, *step, units="inches", width=points / 72, **true_length, **style)
+
+
+def arrowhead(ax: Axes, tail: complex, tip: complex, colour: Any, size: float) -> None:
+    """Show which way a curve runs between two neighbouring points."""
+    head = {
+        "arrowstyle": "-|>",
+        "color": colour,
+        "mutation_scale": size,
+        "shrinkA": 0,
+        "shrinkB": 0,
+    }
+    ax.annotate("", (tip.real, tip.imag), (tail.real, tail.imag), arrowprops=head)
 
 
 def complex_plane(ax: Axes, points: Array, margin: float = 2.2) -> float:

@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from numpy.typing import ArrayLike
 
-from .._checks import Array, count, number, positive, vector
-from ._marks import Note, choice, complex_plane, extent, place, xy
+from .._checks import Array, choice, count, number, positive, vector
+from ._marks import Note, complex_plane, extent, place, xy
 from .style import INK, PURPLE, SKY, axes
 
 MAX_POLES, MAX_NAMED = 1024, 16

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 
@@ -10,7 +9,7 @@ from ..identify.frequency_data import FrequencyData
 from ..identify.result import Fit
 from ..records import Signal
 from ._labels import frequency_ticks, quantity, time_axis
-from .style import ACCURATE, GREY, PURPLE, SAMPLES
+from .style import ACCURATE, GREY, PURPLE, SAMPLES, panels
 
 _DATA: dict[str, Any] = {"color": SAMPLES, "marker": ".", "linestyle": "", "markersize": 3}
 _MODEL: dict[str, Any] = {"color": ACCURATE, "linewidth": 1.6, "label": "model"}
@@ -18,11 +17,13 @@ _MODEL: dict[str, Any] = {"color": ACCURATE, "linewidth": 1.6, "label": "model"}
 
 def fit_plot(fit: Fit, *, ax: Any = None) -> tuple[Axes, ...]:
     """Two panels for a record in time, and three for a frequency response."""
-    panels = _panels(ax, [2, 1] if isinstance(fit.data, Signal) else [3, 3, 2])
-    (_in_time if isinstance(fit.data, Signal) else _in_frequency)(fit, *panels)
-    panels[-1].axhline(0, color=GREY, linewidth=0.8)
-    panels[0].legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0.1)
-    return panels
+    if isinstance(fit.data, Signal):
+        _in_time(fit, *(parts := panels(ax, [2, 1], (6.4, 4.4))))
+    else:
+        _in_frequency(fit, *(parts := panels(ax, [3, 3, 2], (6.4, 6))))
+    parts[-1].axhline(0, color=GREY, linewidth=0.8)
+    parts[0].legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0.1)
+    return parts
 
 
 def _in_time(fit: Any, upper: Axes, lower: Axes) -> None:
@@ -48,21 +49,3 @@ def _in_frequency(fit: Any, gain: Axes, phase: Axes, lower: Axes) -> None:
     gain.set(ylabel="Gain (dB)")
     phase.set(ylabel="Phase (°)")
     lower.set(ylabel="Residual", xlabel="Frequency $f$ (Hz)")
-
-
-def _panels(ax: Any, heights: list[int]) -> tuple[Axes, ...]:
-    """New axes, the ones given, or parts of a single one."""
-    if ax is None:
-        size = 6.4, 1.2 + 1.6 * len(heights)
-        options = {"height_ratios": heights, "figsize": size, "layout": "constrained"}
-        ax = plt.subplots(len(heights), sharex=True, **options)[1]  # type: ignore[call-overload]
-    elif isinstance(ax, Axes):
-        ax.set_axis_off()
-        whole, ax, top = ax, [], 1.0
-        for share in np.divide(heights, sum(heights)):
-            top -= share
-            ax.append(whole.inset_axes((0, top, 1, share - 0.07), sharex=ax[0] if ax else None))
-            ax[-1].tick_params(labelbottom=len(ax) == len(heights))
-    if len(ax) != len(heights):
-        raise ValueError(f"ax must be one Axes or {len(heights)}, as plt.subplots gives them.")
-    return tuple(ax)

@@ -169,9 +169,8 @@ def _draw_edges(
             lit = layer.stage == stage or (stage is None and output is None)
             role = "path" if edge in bold else "plain" if lit else "dim"
             ends = [(x[edge.column], y[edge.source]), (x[edge.column + 1], y[edge.target])]
-            lines.setdefault((role, layer.kind == "butterfly" and edge.weight == -1), []).append(
-                ends
-            )
+            minus = layer.kind == "butterfly" and edge.weight == -1
+            lines.setdefault((role, minus), []).append(ends)
     looks = {"dim": (DIM, thin, 1), "plain": (INK, thin, 2), "path": (PURPLE, 2.2 * thin, 3)}
     for (role, minus), segments in lines.items():
         colour, width, depth = looks[role]

@@ -3,7 +3,6 @@
 import math
 from typing import Any
 
-import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MultipleLocator
@@ -16,7 +15,8 @@ from ..analysis.trace import Curve, frequency_curve
 from ..records import FrequencyResponse
 from ..systems.build import system_or_function
 from ._labels import frequency_ticks
-from .style import FAINT, GREY, INK, ORANGE, PURPLE, axes
+from ._marks import arrowhead
+from .style import FAINT, GREY, INK, ORANGE, PURPLE, axes, panels
 
 TRUSTED = 0.8  # At this coherence, 15 averages leave about 9% of error in the gain.
 
@@ -45,7 +45,7 @@ def bode_plot(
     >>> round(float(phase.lines[0].get_ydata()[-1]), 1)  # −90° and 10 radians
     -663.0
     """
-    upper, lower = _pair(ax)
+    upper, lower = panels(ax, [1, 1], (6.4, 4.8))
     found = None
     if isinstance(G, FrequencyResponse):
         shown = G.f > 0 if omega is None else _within(2 * np.pi * G.f, *_range(omega))
@@ -225,8 +225,7 @@ def _arrow(ax: Axes, z: Array, colour: Any) -> None:
     length = np.cumsum(abs(np.diff(z)))
     near_marks = (abs(z[:-1] + 1) < 0.4) | (abs(abs(z[:-1]) - 1) < 0.1)
     k = int(np.argmin(abs(length - min(length[-1] / 3, 1.0)) + 2 * near_marks))
-    head = {"arrowstyle": "-|>", "color": colour, "mutation_scale": 18, "shrinkA": 0, "shrinkB": 0}
-    ax.annotate("", (z[k + 1].real, z[k + 1].imag), (z[k].real, z[k].imag), arrowprops=head)
+    arrowhead(ax, z[k], z[k + 1], colour, 18)
 
 
 def _default_range(G: Function, found: Margins) -> tuple[float, float]:
@@ -249,18 +248,3 @@ def _range(omega: ArrayLike) -> tuple[float, float]:
 
 def _within(x: Array, low: float, high: float) -> Array:
     return (x >= low) & (x <= high)
-
-
-def _pair(ax: Any) -> tuple[Axes, Axes]:
-    if ax is None:
-        ax = plt.subplots(2, sharex=True, figsize=(6.4, 4.8), layout="constrained")[1]
-    elif isinstance(ax, Axes):
-        if len(ax.child_axes) != 2:
-            ax.set_axis_off()
-            upper = ax.inset_axes((0, 0.53, 1, 0.47))
-            ax.inset_axes((0, 0, 1, 0.47), sharex=upper)
-            upper.tick_params(labelbottom=False)
-        ax = ax.child_axes
-    if len(ax) != 2:
-        raise ValueError("ax must be one Axes or a pair of them, as plt.subplots(2) gives.")
-    return ax[0], ax[1]

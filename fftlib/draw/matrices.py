@@ -147,11 +147,8 @@ def _number(z: complex) -> str:
 
     if not z.imag:
         return real(z.real + 0.0)
-    return (
-        f"{real(z.real) if z.real else ''}{'-' if z.imag < 0 else '+'}{real(abs(z.imag))}j".lstrip(
-            "+"
-        )
-    )
+    imaginary = f"{real(z.imag)}j"
+    return f"{real(z.real)}+{imaginary}".replace("+-", "-") if z.real else imaginary
 
 
 def _phasors(M: Array, n: int, reduce: bool, inverse: bool) -> list[list[str]]:

@@ -4,11 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._checks import Array, count, power_of_two
+from .._checks import Array, choice, count, power_of_two
 from ..direct import dft_matrix
 from ..radix2 import bit_reversal
 from ..stages import dif_factors, dit_factors
-from ._marks import choice
 
 MAX_GRAPH = 32
 

@@ -17,6 +17,7 @@ from ..analysis.poles import poles, zeros
 from ..systems.build import tf
 from ..systems.scales import rates
 from ..systems.system import System
+from ._marks import arrowhead
 from .style import FAINT, GREY, ORANGE, PURPLE, SKY, axes
 
 SIZE = (6.0, 4.4)  # inches
@@ -144,15 +145,7 @@ def _arrow(ax: Axes, path: Array, radius: float) -> None:
     length = np.cumsum(abs(np.diff(path)))
     if length[-1] > 0.15 * radius:
         k = min(int(np.searchsorted(length, 0.6 * length[-1])), len(path) - 2)
-        tail, tip = ((z.real, z.imag) for z in path[k : k + 2])
-        head = {
-            "arrowstyle": "-|>",
-            "color": SKY,
-            "mutation_scale": 14,
-            "shrinkA": 0,
-            "shrinkB": 0,
-        }
-        ax.annotate("", tip, tail, arrowprops=head)
+        arrowhead(ax, path[k], path[k + 1], SKY, 14)
 
 
 def _frame(ax: Axes) -> None:

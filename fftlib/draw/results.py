@@ -10,11 +10,11 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
-from .._checks import Array, count, vector
+from .._checks import Array, choice, count, vector
 from ..records import Impulse, Response, Signal, Spectrum, as_signal
 from ..series import FourierSeries
 from ._labels import TIME, plain, quantity, time_axis
-from ._marks import arrows, choice
+from ._marks import arrows
 from .style import BLUE, GREY, axes
 
 FEW = 64  # Up to this many values are drawn as stems.

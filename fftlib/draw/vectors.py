@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from .._checks import Array, count, positive, vector
-from ._marks import Note, arrows, choice, complex_plane, place
+from .._checks import Array, choice, count, positive, vector
+from ._marks import Note, arrows, complex_plane, place
 from .style import FAINT, GREY, ORANGE, PURPLE, SAMPLES, axes
 
 MAX_VECTORS, MAX_LABELLED = 1024, 16

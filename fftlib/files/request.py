@@ -7,7 +7,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
-from .._checks import positive, warn
+from .._checks import choice, positive, warn
 from .labels import seconds
 
 FilePath = str | os.PathLike[str]
@@ -65,10 +65,9 @@ class Request:
         for name, key in keys + [("Each of columns", key) for key in self.columns or ()]:
             if isinstance(key, bool) or not isinstance(key, str | numbers.Integral | None):
                 raise TypeError(f"{name} must be a name or a position, not {key!r}.")
-        choices = {"gaps": ("error", "interpolate"), "decimal": (".", ","), "delimiter": DELIMITERS}
-        for name, allowed in choices.items():
-            if getattr(self, name) not in (None, *allowed):
-                raise ValueError(f"{name} must be one of {allowed}, not {getattr(self, name)!r}.")
+        choice(self.gaps, "gaps", ("error", "interpolate", None))
+        choice(self.decimal, "decimal", (".", ",", None))
+        choice(self.delimiter, "delimiter", (*DELIMITERS, None))
         if self.time_unit is not None and not seconds(str(self.time_unit)):
             raise ValueError(f"time_unit must be a unit such as 'ms', not {self.time_unit!r}.")
         if self.dt is not None:

@@ -16,12 +16,6 @@ NULS = 0.3  # the share of NULs, all in even or all in odd places, that shows UT
 MOST_GUESSED = 100_000  # bytes that a code page is guessed from
 QUOTED_LINES = 10  # that one quoted cell may run over
 
-_MARKS = {  # UTF-32 first, because its mark begins with that of UTF-16
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 _CODE_PAGES = ["cp1250", "cp1251", "cp1252", "cp1253", "cp932", "gb18030", "cp949", "cp950"]
 
 
@@ -78,9 +72,10 @@ def _join_quoted(lines: list[str]) -> list[str]:
 
 
 def _encoding(data: bytes) -> str:
-    for mark, name in _MARKS.items():
-        if data.startswith(mark):
-            return name
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):  # which begins as UTF-16's does
+        return "utf-32"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
     head = data[:START]
     even, odd = head[::2].count(0), head[1::2].count(0)
     if abs(even - odd) > NULS * len(head):

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import signal
 
 from .._checks import Array, positive, warn
-from ..records import FrequencyResponse, Signal
-from .pairs import real_signal, require_movement, shared_times
+from ..records import FrequencyResponse, Signal, real_signal
+from .pairs import require_movement, shared_times
 
 SHORTEST = 16  # samples in a segment
 LONG_ENOUGH = 2048  # Past this, a segment is lengthened only if that raises the coherence.

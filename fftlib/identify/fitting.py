@@ -127,10 +127,8 @@ def _checked(text: str, start: Mapping[str, float], bounds: Bounds) -> tuple[For
 
 def _limits(name: str, pair: Any) -> tuple[float, float]:
     if np.shape(pair) == (2,):
-        low, high = (
-            -math.inf if pair[0] is None else pair[0],
-            math.inf if pair[1] is None else pair[1],
-        )
+        low = -math.inf if pair[0] is None else pair[0]
+        high = math.inf if pair[1] is None else pair[1]
         if low <= high:
             return float(low), float(high)
     raise ValueError(f"The bounds of {name} are {pair!r}. Give (low, high), such as (0, None).")

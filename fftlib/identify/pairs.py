@@ -1,17 +1,8 @@
 """An input and an output, checked and put on the times that they share."""
 
-from typing import Any
-
 import numpy as np
 
-from ..records import Signal, as_signal
-
-
-def real_signal(record: Any, name: str) -> Signal:
-    signal = as_signal(record, name)
-    if np.iscomplexobj(signal.y):
-        raise TypeError(f"{name} is complex. Pass its real part: Signal({name}.t, {name}.y.real).")
-    return signal
+from ..records import Signal
 
 
 def shared_times(u: Signal, y: Signal) -> tuple[Signal, Signal]:

@@ -10,20 +10,17 @@ import numpy as np
 from scipy import fft, signal
 
 from .._checks import Array, number
-from ..records import Signal
+from ..records import Signal, real_signal
 from ..responses.forced import forced_response
 from ..responses.measured_noise import MEDIAN_OF_NORMAL, roughness
 from ..responses.standard import step_response
 from ..systems.system import System
-from .pairs import real_signal, require_movement, shared_times
+from .pairs import require_movement, shared_times
 
 DAMPING = 4.5  # σT. What wraps round a record padded to 2T has shrunk by e⁻⁹.
 OVERSAMPLING = 2
 TOLERANCE = 1e-5  # of the exact simulation
-SEARCH_SAMPLES = (
-    400,
-    2500,
-)  # The search averages a record down towards the first, and cuts it there.
+SEARCH_SAMPLES = 400, 2500  # The search averages a record towards the first, and keeps the second.
 FEW_MOVES = 0.05  # An input that changes at a smaller share of its samples is made of steps.
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .._checks import Array, count, vector
 from .._lazy import drawings
-from ..records import Frozen, Signal, as_signal, freeze
+from ..records import Record, Signal, as_signal
 from ..spectra import MAX_SAMPLES
 
 if TYPE_CHECKING:
@@ -22,7 +21,7 @@ _ALIASES = {"none": "boxcar", "rectangular": "boxcar", "hanning": "hann"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class AmplitudeSpectrum(Frozen):
+class AmplitudeSpectrum(Record):
     """A one-sided spectrum in the signal's own unit. It unpacks as ``f, values``.
 
     Attributes:
@@ -32,13 +31,6 @@ class AmplitudeSpectrum(Frozen):
 
     f: Array
     values: Array
-
-    def __post_init__(self) -> None:
-        for name in ("f", "values"):
-            vars(self)[name] = freeze(np.array(getattr(self, name)))
-
-    def __iter__(self) -> Iterator[Array]:
-        return iter((self.f, self.values))
 
     def __repr__(self) -> str:
         k = self.values.argmax()

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array, Function, positive, vector
+from .._checks import Array, Function, is_single, positive, vector
 from ..records import Impulse
 from .decades import Decades
 from .estimate import Estimate, piecewise
@@ -87,10 +87,10 @@ class _WithProgress:
 
 def checked_times(t: Any) -> Array:
     """One time or many, as an array."""
-    single = np.isscalar(t) or getattr(t, "ndim", None) == 0
-    if hasattr(t, "__len__") and not single and len(t) > MAX_TIMES:
+    t = [t] if is_single(t) else t
+    if hasattr(t, "__len__") and len(t) > MAX_TIMES:
         raise ValueError(f"t has {len(t)} times, past the limit of {MAX_TIMES}. Ask in batches.")
-    times = vector([t] if single else t, "t", real=True)
+    times = vector(t, "t", real=True)
     if times.min() < 0:
         raise ValueError(
             f"t must not be negative, but holds {times.min():g}. "

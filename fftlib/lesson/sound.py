@@ -1,19 +1,18 @@
 """Signals to listen to."""
 
-import base64
 import html
-import io
-import wave
 
 import numpy as np
+from IPython.display import Audio
 from numpy.typing import ArrayLike
 
 from .._checks import positive, vector
 from ._output import caption_html, publish, words
 
+WAV = "data:audio/wav;base64,"
 RATES = 3_000, 96_000  # in Hz: what browsers play
 LONGEST = 60  # seconds: the sound is stored in the notebook
-PEAK = 0.4 * 2**15  # of the 16-bit range, so that no example startles
+PEAK = 0.4  # of full scale, so that no example startles
 FADE = 0.005  # seconds at each end, which would otherwise click
 
 
@@ -40,15 +39,11 @@ def play(samples: ArrayLike, fs: float, *, caption: str) -> None:
         raise ValueError(f"The sound lasts {len(x) / rate:.0f} s. Cut it to {LONGEST} s or less.")
     n = np.arange(len(x))
     envelope = np.minimum(1, np.minimum(n, n[::-1]) / (FADE * rate))
-    levels = np.round(PEAK * envelope * x / (abs(x).max() or 1)).astype("<i2")
-    file = io.BytesIO()
-    with wave.open(file, "wb") as sound:
-        sound.setparams((1, levels.itemsize, rate, len(levels), "NONE", ""))
-        sound.writeframes(levels.tobytes())
-    wav = base64.b64encode(file.getvalue()).decode()
+    levels = PEAK * envelope * x / (abs(x).max() or 1)
+    wav = Audio(levels, rate=rate, normalize=False).src_attr().removeprefix(WAV)
     publish(
         f"Sound: {caption}",
-        {"text/html": player(f"data:audio/wav;base64,{wav}", caption) + caption_html(caption)},
+        {"text/html": player(WAV + wav, caption) + caption_html(caption)},
         {"kind": "sound", "caption": caption, "wav": wav},
     )
 

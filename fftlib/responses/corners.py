@@ -18,8 +18,8 @@ from functools import lru_cache, partial
 from itertools import islice
 
 import numpy as np
+import scipy
 from scipy import fft
-from scipy.ndimage import maximum_filter1d
 
 from .._checks import EPS, Array, Function
 from ..laplace.abscissa import causal_sum
@@ -34,9 +34,9 @@ from ..laplace.bromwich import (
 from ..laplace.decades import BUDGET, CORNER_POINTS, DEPTH
 from ..laplace.estimate import CORNER, OSCILLATION, Estimate, total
 from ..laplace.interpolate import interpolate
-from ..systems.delays import Delays
+from ..systems.delays import Delays, series_of
 from ..systems.values import values
-from .delayed import DelayedTerms, kept_series_of, since, visible_corners
+from .delayed import DelayedTerms, since, visible_corners
 from .series import SeriesStart
 from .term import Term, dirac_parts
 
@@ -44,6 +44,7 @@ MAX_CORNERS = 5000
 
 _FIRST_POINTS = [2**12, 2**13, 2**14, 2**15]  # any of these costs less than a few terms' decades
 _MOST_POINTS = 2**21
+_MORE_POINTS = [4**k for k in range(6)]  # times the first number: as far as the most
 _SPAN = 8  # longer than a decade's, as one sum serves all times and is not sampled again for noise
 _POINTS_PER_CORNER = 256  # a corner costs about as much time as so many points
 _AIM = 0.1  # the share of the tolerance for each kind of error
@@ -74,7 +75,7 @@ def sharpened(
     first = _first_points(delays, horizon)
     bromwich = causal_sum(F, horizon, Sampling(first, _SPAN), growth)
     best: Sharpened | None = None
-    for points in sorted({min(first * 4**k, _MOST_POINTS) for k in range(6)}):
+    for points in sorted({min(first * factor, _MOST_POINTS) for factor in _MORE_POINTS}):
         corners = _affordable_corners(delays, bromwich, points)
         if not corners:
             continue
@@ -96,7 +97,7 @@ def _first_points(delays: Delays, horizon: float) -> int:
     form = delays.forward[Fraction(0)]
     first_term, s = partial(values, form), np.array([1 + 1j]) / resolution
     size = abs(s * first_term(s))[0]
-    reach = SeriesStart(first_term, kept_series_of(form), resolution, size).reach
+    reach = SeriesStart(first_term, series_of(form), resolution, size).reach
     needed = _FIRST_POINTS[0] * resolution / reach if reach else np.inf
     return next((n for n in _FIRST_POINTS if n >= needed), _FIRST_POINTS[0])
 
@@ -181,7 +182,7 @@ class Sharpened:
         if bromwich.worst_truncation(start=0) <= self.aim:
             return False
         t = np.arange(0, bromwich.horizon + bromwich.step, bromwich.step)
-        noise = _ABOVE_FLOOR * maximum_filter1d(bromwich.floor(t), _RINGING)
+        noise = _ABOVE_FLOOR * scipy.ndimage.maximum_filter1d(bromwich.floor(t), _RINGING)
         return bool((bromwich.truncation(t) > np.maximum(self.aim, noise)).any())
 
     def _lasting_wave(self, k: int) -> float:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
-from functools import lru_cache, partial
+from functools import partial
 
 import numpy as np
 
@@ -12,8 +12,6 @@ from ..systems.values import values
 
 _FAINT = 1e-13  # a corner whose high frequencies are below this share of the response is left out
 _HIGH = 0.4 * np.geomspace(1, 1e9, 30)  # in bandwidths: from where the taper has begun to fall
-
-kept_series_of = lru_cache(maxsize=16)(series_of)  # each coefficient's is wanted several times
 
 
 def since(t: Array, corner: float, origin: float = 0.0) -> Array:
@@ -48,7 +46,7 @@ class DelayedTerms:
 
     def __init__(self, delays: Delays, corners: list[Fraction]) -> None:
         self.delays, self.corners, self._included = delays, corners, set(corners)
-        self.series = [series for _, series in delays.terms(kept_series_of, self._includes)]
+        self.series = [series for _, series in delays.terms(series_of, self._includes)]
         # The terms of the first lap hold every pole that the later ones do.
         first_lap = {*delays.forward, *delays.loop}
         self.first_lap = [k for k, corner in enumerate(corners) if corner in first_lap]

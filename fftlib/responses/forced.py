@@ -4,12 +4,10 @@ import math
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.interpolate import CubicSpline
-from scipy.ndimage import maximum_filter1d
-from scipy.signal import fftconvolve
 
-from .._checks import Array, Function, evaluate_finite, number, vector
+from .._checks import Array, Function, evaluate_finite, is_single, number, vector
 from ..laplace.estimate import Estimate, report, total
 from ..laplace.invert import TOLERANCE, checked_times, checked_tolerance
 from ..laplace.limits import limit
@@ -20,7 +18,7 @@ from ..systems.functions import exp, sinh
 from ..systems.scales import dead_time
 from ..systems.system import System, s
 from .delayed import since
-from .horizon import given_times
+from .horizon import POINTS, given_times
 from .inverse import integrated, prepare, solve, undelayed
 from .jumps import find_jumps, just_after
 
@@ -36,6 +34,12 @@ _DOUBLINGS = 5  # of that grid, at the most
 _DOUBT_PER_CHANGE = 8  # two grids may agree better with each other than with the truth
 _SAME_POWER = 0.01  # powers that are read from two samples count as equal within this
 _EARLY = 1 / 30  # of the last time: what comes before may have a finer grid of its own
+_FFT_ROUNDING = 1e-15  # of the product of the two norms, in a convolution
+_CANCELLED = 1e-3  # A sum of responses is judged by at least this share of the largest.
+_FIRST_DECADE = np.array([1e-7, 1e-6])  # of the last time: where u is a plain power of t
+_FAR_DECADE = np.array(
+    [1e20, 1e21], complex
+)  # s times the last time: where G is a plain power of s
 
 
 def forced_response(
@@ -71,29 +75,25 @@ def forced_response(
     G, tolerance = system_or_function(G), checked_tolerance(tolerance)
     if u is None:
         raise TypeError("The input u is missing. Pass samples, a number or a function of time.")
-    if not (callable(u) or np.isscalar(u) or getattr(u, "ndim", None) == 0):
-        samples = vector(u, "u", real=True)
-        times = _sample_times(t, duration, len(samples))
+    if t is None and duration is None:
+        raise TypeError("The times are missing. Pass t, or duration for an even grid from 0.")
+    samples = None if callable(u) or is_single(u) else vector(u, "u", real=True)
+    if duration is not None:
+        t = given_times(t, duration, POINTS if samples is None else len(samples))
+    if samples is not None:
+        times = _sample_times(t, len(samples))
         estimate = _to_samples(G, checked_times(times - times[0]), samples, tolerance)
-        return report(times, estimate, [], tolerance)
-    times = _required(given_times(t, duration))
-    if callable(u):
-        return report(times, _to_function(G, times, u, tolerance), [], tolerance)
-    estimate = _superpose(integrated(G), times, np.zeros(1), np.array([number(u, "u")]))
+    elif callable(u):
+        estimate = _to_function(G, times := checked_times(t), u, tolerance)
+    else:
+        times = checked_times(t)
+        estimate = _superpose(integrated(G), times, np.zeros(1), np.array([number(u, "u")]))
     return report(times, estimate, [], tolerance)
 
 
-def _required(times: Any) -> Any:
-    if times is None:
-        raise TypeError("The times are missing. Pass t, or duration for an even grid from 0.")
-    return times
-
-
-def _sample_times(t: Any, duration: Any, count: int) -> Array:
+def _sample_times(t: Any, count: int) -> Array:
     """The times of an input's samples. They may start anywhere, even before zero."""
-    times = vector(
-        _required(t if duration is None else given_times(t, duration, count)), "t", real=True
-    )
+    times = vector(t, "t", real=True)
     if len(times) != count:
         raise ValueError(
             f"t has {len(times)} entries and u has {count}. "
@@ -135,9 +135,9 @@ def _on_grid(G: Function, h: float, u: Array, tolerance: float) -> Estimate:
 def _convolved(F: Function, h: float, weights: Array, tolerance: float = TOLERANCE) -> Estimate:
     n = len(weights) + 1
     kernel = solve(F, h * np.arange(n), tolerance)[0]
-    y = fftconvolve(kernel.y, weights)[:n]
-    error = abs(fftconvolve(kernel.error, abs(weights))[:n])
-    rounding = 1e-15 * np.linalg.norm(kernel.y) * np.linalg.norm(weights)
+    y = scipy.signal.fftconvolve(kernel.y, weights)[:n]
+    error = abs(scipy.signal.fftconvolve(kernel.error, abs(weights))[:n])
+    rounding = _FFT_ROUNDING * np.linalg.norm(kernel.y) * np.linalg.norm(weights)
     return Estimate(y=y, error=error + rounding, cause=kernel.cause)
 
 
@@ -165,7 +165,7 @@ def _superpose(F: Function, t: Array, starts: Array, weights: Array) -> Estimate
         summed = Estimate(
             y=np.bincount(rows, part.y * w, len(t)),
             error=np.bincount(rows, part.error * abs(w), len(t)),
-            scale=1e-3 * part.scale * abs(w).max(initial=0),  # the parts may cancel
+            scale=_CANCELLED * part.scale * abs(w).max(initial=0),
             cause=part.cause,
         )
         result.add(summed)
@@ -223,9 +223,9 @@ def _to_polygon(G: Function, t: Array, u: Function, n: int, tolerance: float) ->
     grid = np.linspace(0, end, n + 1)
     on_grid = _on_grid(G, end / n, u(just_after(grid)), tolerance)
     between = abs(np.sin(np.pi * n * t / end))  # a spline is off where it crosses a corner
-    rough = np.interp(t, grid[2:-2], maximum_filter1d(abs(np.diff(on_grid.y, 4)), 5))
+    rough = np.interp(t, grid[2:-2], scipy.ndimage.maximum_filter1d(abs(np.diff(on_grid.y, 4)), 5))
     return Estimate(
-        y=CubicSpline(grid, on_grid.y)(t),
+        y=scipy.interpolate.CubicSpline(grid, on_grid.y)(t),
         error=np.interp(t, grid, on_grid.error) + between * rough,
         scale=abs(on_grid.y).max(),
         cause=on_grid.cause,
@@ -240,7 +240,7 @@ def _first_value(G: Function, u: Function, end: float) -> Estimate:
     """
     G = undelayed(G)
     beta = _degree(G, end)
-    earlier, early = abs(u(end * np.array([1e-7, 1e-6])))
+    earlier, early = abs(u(end * _FIRST_DECADE))
     if not (beta > _SAME_POWER and early < 10 ** (beta + _SAME_POWER) * earlier):
         return Estimate.zeros(1)
     value, error = limit(lambda x: math.gamma(1 + beta) * sample(G, x) * u(1 / x.real), 1e3 / end)
@@ -250,5 +250,5 @@ def _first_value(G: Function, u: Function, end: float) -> Estimate:
 def _degree(G: Function, end: float) -> float:
     """The power of s that G grows as, or NaN if its values do not tell."""
     with np.errstate(all="ignore"):
-        lower, higher = abs(sample(G, np.array([1e20, 1e21], complex) / end))
+        lower, higher = abs(sample(G, _FAR_DECADE / end))
         return float(np.log10(higher / lower))

@@ -27,6 +27,20 @@ _CROSSINGS = (16, 60)  # of its mean by a lasting oscillation: enough to see, to
 _FADING_CROSSINGS = (150, 300)  # the same for one that fades, whose envelope is worth seeing
 _SETTLED = 0.01  # of the response's range
 _NOTICEABLE = 0.1  # of the response's range
+_STILL, _FLAT = (
+    1e-3,
+    1e-7,
+)  # of its range, a swing that is not counted; of its size, no range at all
+_FADED = 0.85  # A wave fades if its last quarter swings by less than this share of its first.
+_SPEEDING_UP = (
+    1.2  # A growth factor that rises so much from one doubling to the next is no power's.
+)
+_BRIEF, _ENDS_WELL = 0.1, 0.6  # of a span: a transient too short to measure, and one seen to end
+_AFTER_TRANSIENT, _AFTER_CORNER = 1.5, 1.25  # times its length, so that its end can be seen
+_RESCALE = 0.1, 0.8  # the most and the least that a span shrinks when the response grows too much
+_HIGH = 1 + 1j * np.outer([1e3, 1e5], np.linspace(1, 2, 8))  # s/fast: two bands, two decades apart
+_LOW = (1 + 1j) * np.array([1, 1e-3, 1e-4])  # s/slow
+_FALLING = -0.25  # a power of s. A transform that falls more slowly shows as a spike at t = 0.
 
 
 def given_times(t: Any, duration: Any, points: int = POINTS) -> Array | None:
@@ -44,17 +58,16 @@ def default_times(G: Function, F: Function) -> Array:
     start, last_corner = (corners := first_corners(G))[0], corners[-1]
     with np.errstate(all="ignore"):
         span = _span(_without_diracs(undelayed(F), fast), slow, fast)
-    end = start + max(span, 1 / fast, start / 2, 1.25 * (last_corner - start))
+    end = start + max(span, 1 / fast, start / 2, _AFTER_CORNER * (last_corner - start))
     digit = 10.0 ** (math.floor(math.log10(end)) - 1)
     return np.linspace(0, math.ceil(end / digit - 1e-9) * digit, POINTS)
 
 
 def _without_diracs(F: Function, fast: float) -> Function:
     """F integrated until it falls with frequency. A sketch shows a Dirac part as a huge spike."""
-    s = fast * (1 + 1j * np.outer([1e3, 1e5], np.linspace(1, 2, 8)))
-    high, higher = abs(sample(F, s)).max(axis=1)
+    high, higher = abs(sample(F, fast * _HIGH)).max(axis=1)
     degree = np.log10(higher / high) / 2
-    if not -0.25 < degree < np.inf:
+    if not _FALLING < degree < np.inf:
         return F
     return lambda s: F(s) / s ** round(degree + 1)
 
@@ -62,7 +75,7 @@ def _without_diracs(F: Function, fast: float) -> Function:
 def _span(F: Function, slow: float, fast: float) -> float:
     """Work up to the slowest rate, unless growth or a lasting wave ends the story sooner."""
     span, first = _TIME_CONSTANTS / fast, _TIME_CONSTANTS / slow
-    s = slow * (1 + 1j) * np.array([1, 1e-3, 1e-4])
+    s = slow * _LOW
     slow_size, slower_size, slowest_size = abs(s * sample(F, s))  # those of f at t = 1/|s|
     sketch = _Sketch(F, span)
     while sketch.span < first and not sketch.is_decisive(slow_size):
@@ -98,7 +111,7 @@ class _Sketch:
         self.y = np.where(abs(y) > bromwich.floor(t), y, 0)
         self.is_unstable = bromwich.growth * span > 1
         quarter, half, whole = (abs(self.y[: len(y) // k]).max() for k in (4, 2, 1))
-        speeds_up = quarter > 0 and whole / half > 1.2 * half / quarter  # no power of t does
+        speeds_up = quarter > 0 and whole / half > _SPEEDING_UP * half / quarter
         self.growth = whole / half if speeds_up else 1
 
     @property
@@ -109,12 +122,12 @@ class _Sketch:
     def crossings(self) -> int:
         """How often it crosses its late mean, by more than it would if settled."""
         swing = self.y - self.late.mean()
-        return int(np.count_nonzero(np.diff(swing[abs(swing) > 1e-3 * np.ptp(self.y)] > 0)))
+        return int(np.count_nonzero(np.diff(swing[abs(swing) > _STILL * np.ptp(self.y)] > 0)))
 
     @property
     def fades(self) -> bool:
         quarter = len(self.y) // 4
-        return bool(np.ptp(self.y[-quarter:]) < 0.85 * np.ptp(self.y[:quarter]))
+        return bool(np.ptp(self.y[-quarter:]) < _FADED * np.ptp(self.y[:quarter]))
 
     def is_decisive(self, slow_size: float) -> bool:
         """Whether it grows, or swings on so widely that the slower dynamics would not show."""
@@ -126,15 +139,15 @@ class _Sketch:
         """What to multiply the span by, and whether that settles the matter."""
         y, extent = self.y, np.ptp(self.y)
         if self.growth > _GROWTH[1]:
-            return max(0.1, min(0.8, 3 / math.log(self.growth))), False
-        if not extent > 1e-7 * abs(y).max():  # flat, or too brief to have been seen
-            return (1.0, True) if y.any() else (0.1, False)
+            return float(np.clip(3 / math.log(self.growth), *_RESCALE)), False
+        if not extent > _FLAT * abs(y).max():  # flat, or too brief to have been seen
+            return (1.0, True) if y.any() else (_BRIEF, False)
         moving = np.flatnonzero(abs(y - y[-1]) > _SETTLED * extent)[-1] / len(y)
         enough, too_many = _FADING_CROSSINGS if self.fades else _CROSSINGS
-        if moving < 0.1:
-            return max(3 * moving, 0.01), False
-        if moving < 0.6 and self.crossings <= _FADING_CROSSINGS[1]:
-            return 1.5 * moving, True
+        if moving < _BRIEF:
+            return max(3 * moving, _BRIEF**2), False
+        if moving < _ENDS_WELL and self.crossings <= _FADING_CROSSINGS[1]:
+            return _AFTER_TRANSIENT * moving, True
         if self.crossings > too_many:
             return too_many / 2 / self.crossings, False
         is_calm = np.ptp(self.late) < _NOTICEABLE * extent

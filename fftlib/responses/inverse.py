@@ -17,11 +17,11 @@ from ..laplace.estimate import Estimate, Inverse
 from ..laplace.invert import TOLERANCE, OpaqueInverse
 from ..records import Impulse
 from ..systems.algebra import DELAY, Product
-from ..systems.delays import Delays, exposed, has_delay, separate
+from ..systems.delays import Delays, exposed, has_delay, separate, series_of
 from ..systems.system import System, s
 from ..systems.values import values
 from .corners import MAX_CORNERS, sharpened
-from .delayed import DelayedTerms, kept_series_of, since, visible_corners
+from .delayed import DelayedTerms, since, visible_corners
 from .modes import fast_modes
 from .term import Term, term_of
 
@@ -161,7 +161,7 @@ def _smooth_decades(delays: Delays, horizon: float) -> int:
 
 def _check_loops(delays: Delays, horizon: float) -> None:
     for lap, form in delays.loop.items():
-        series, laps = kept_series_of(form), horizon / float(lap)
+        series, laps = series_of(form), horizon / float(lap)
         if series.terms and series.degree > 0:
             raise ValueError(
                 "The gain round a delayed loop grows without limit with frequency, so the loop "
@@ -192,7 +192,7 @@ def _term_by_term(
 ) -> _Shifted | None:
     """The sum of the terms, each inverted on a line of its own. None if they are too many."""
     last = horizon + 4 * EPS * (origin + horizon)
-    walk = delays.terms(kept_series_of, lambda delay, _: delay <= last)
+    walk = delays.terms(series_of, lambda delay, _: delay <= last)
     corners: list[Fraction] = [delay for delay, _ in islice(walk, _MOST_TERMS + 1)]
     if len(corners) > _MOST_TERMS:
         return None

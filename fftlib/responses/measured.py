@@ -5,7 +5,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array, vector, warn
+from .._checks import Array, warn
+from ..laplace.invert import checked_times
 from ..records import FrequencyResponse, Response
 from .measured_band import Band
 from .measured_error import errors_by_cause, is_cut_short
@@ -38,25 +39,17 @@ def measured_step(response: FrequencyResponse, t: ArrayLike | None = None) -> Re
     band is too narrow to bound it. An AccuracyWarning names each cause that passes 5% of the peak.
     Nothing can reveal a pole far outside a band that looks complete.
 
-    >>> from fftlib.responses.measured import measured_step
     >>> f = np.logspace(-3, 2, 101)
-    >>> measured_step(FrequencyResponse(f, 1 / (1 + 2j * np.pi * f)), [1, 2]).y.round(3)
+    >>> step_response(FrequencyResponse(f, 1 / (1 + 2j * np.pi * f)), [1, 2]).y.round(3)
     array([0.632, 0.865])
     """
-    if not isinstance(response, FrequencyResponse):
-        raise TypeError(
-            f"response must be a FrequencyResponse, not {type(response).__name__}. "
-            "Make one with FrequencyResponse(f, values) or read_frequency_response(path)."
-        )
     if not MIN_POINTS <= len(response.f) <= MAX_POINTS:
         raise ValueError(
             f"A step response needs from {MIN_POINTS} to {MAX_POINTS:,} frequencies, not "
             f"{len(response.f)}. Measure more of them, or average neighbouring ones."
         )
     band = Band(math.tau * response.f, response.values, response.phase)
-    times = _useful_times(band) if t is None else vector(np.atleast_1d(t), "t", real=True)
-    if times.min() < 0:
-        raise ValueError(f"t must not be negative, but has {times.min():g}. The step is at t = 0.")
+    times = _useful_times(band) if t is None else checked_times(t)
     if len(times) * len(band.grid) > MAX_WORK:
         raise ValueError(
             f"t has {len(times):,} times, past the limit of {MAX_WORK // len(band.grid):,} for "

@@ -10,8 +10,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.polynomial.polynomial import polyval
-from scipy.interpolate import CubicSpline
 from scipy.special import factorial
 
 from .._checks import Array
@@ -35,7 +35,7 @@ class Completion(NamedTuple):
 
 
 def spline(x: Array, values: Array, wanted: Array) -> Array:
-    return CubicSpline(x, values)(wanted)
+    return scipy.interpolate.CubicSpline(x, values)(wanted)
 
 
 class Band:

@@ -1,8 +1,8 @@
 """The error of a step response from a measured band, by completing it in other ways."""
 
 import numpy as np
+import scipy
 from numpy.polynomial.polynomial import polyval
-from scipy.ndimage import maximum_filter1d
 
 from .._checks import Array
 from .measured_band import TERMS, TINY, Band
@@ -38,7 +38,7 @@ def errors_by_cause(band: Band, t: Array) -> tuple[dict[str, Array], float]:
     size = max(abs(best[probe <= t.max()]).max(), abs(band.best.trend[0]), least)
 
     def envelope(error: Array) -> Array:
-        return np.interp(t, probe, maximum_filter1d(error, 15, mode="nearest"))
+        return np.interp(t, probe, scipy.ndimage.maximum_filter1d(error, 15, mode="nearest"))
 
     return {
         "low": _from_below(band, t, noise[0]) + 2 * envelope(low),

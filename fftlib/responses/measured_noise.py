@@ -1,8 +1,7 @@
 """How noisy a measured curve is, judged from the curve itself, and the curve without its noise."""
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d, median_filter
-from scipy.signal import fftconvolve
+import scipy
 
 from .._checks import Array
 
@@ -29,12 +28,15 @@ def roughness(x: Array, y: Array, order: int = 4) -> Array:
 
 def local_noise(rough: Array) -> Array:
     """The standard deviation near each point of a real curve, from its `roughness`."""
-    return median_filter(rough, min(NEIGHBOURS, len(rough)), mode="mirror") / MEDIAN_OF_NORMAL
+    return (
+        scipy.ndimage.median_filter(rough, min(NEIGHBOURS, len(rough)), mode="mirror")
+        / MEDIAN_OF_NORMAL
+    )
 
 
 def is_drowned(relative_noise: Array) -> Array:
     """Where a gain has sunk into the noise. A calm patch in such a stretch is only chance."""
-    return maximum_filter1d(relative_noise, NEIGHBOURS) >= ONLY_NOISE
+    return scipy.ndimage.maximum_filter1d(relative_noise, NEIGHBOURS) >= ONLY_NOISE
 
 
 def smoothed(y: Array, noise: Array | float) -> tuple[Array, Array]:
@@ -61,7 +63,7 @@ def _parabolas(y: Array, half: int) -> tuple[Array, Array]:
     """Savitzky–Golay smoothing, and the factor by which it shrinks white noise at each point."""
     basis = np.linalg.qr(np.vander(np.linspace(-1, 1, 2 * half + 1), 3))[0]
     first, last = (basis @ (basis.T @ end) for end in (y[: 2 * half + 1], y[-2 * half - 1 :]))
-    middle = fftconvolve(y, basis @ basis[half], mode="valid")
+    middle = scipy.signal.fftconvolve(y, basis @ basis[half], mode="valid")
     gain = np.linalg.norm(basis, axis=1)
     return (
         np.concatenate([first[:half], middle, last[-half:]]),

@@ -102,9 +102,10 @@ def step_response(
     >>> step_response(feedback(2 * exp(-s) / s), [1, 1.5, 2, 3]).y.round(9)
     array([0., 1., 2., 2.])
     """
+    times = given_times(t, duration)
     if isinstance(G, FrequencyResponse):
-        return measured_step(G, t if duration is None else given_times(t, duration))
-    G, times = system_or_function(G), given_times(t, duration)
+        return measured_step(G, times)
+    G = system_or_function(G)
     F = integrated(G)
     return _response(F, default_times(G, F) if times is None else times, tolerance)
 

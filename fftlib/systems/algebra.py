@@ -213,17 +213,12 @@ def total(products: Iterable[Product]) -> Product:
     common = Product(terms[0].gain) * _shared(terms)
     atom = Sum(*([part / common for part in parts] for parts in (terms, addends, faint)))
     atom.unit = _printing_unit(common.gain, shared)
-    atom.has_cancelled = bool(common.powers) or not _is_intact(atom, addends, chain(*expanded))
-    atom.losses = _losses(terms, chain(*expanded))
-    return shared * common * single(atom)
-
-
-def _losses(terms: list[Product], parts: Iterable[Product]) -> list[float]:
-    """For each term, the sizes of the parts that made it, over its own."""
-    sizes = defaultdict[str, float](float)
-    for part in parts:
+    sizes = defaultdict[str, float](float)  # of all the parts that went into each term
+    for part in chain(*expanded):
         sizes[part.shape] += abs(part.gain)
-    return [sizes[term.shape] / abs(term.gain) for term in terms]
+    atom.losses = [sizes[term.shape] / abs(term.gain) for term in terms]
+    atom.has_cancelled = len(terms) < len(sizes)
+    return shared * common * single(atom)
 
 
 def _is_faint(parts: list[Product], terms: list[Product]) -> bool:
@@ -260,13 +255,6 @@ def _unbracketed(term: Product) -> list[Product]:
                 opened = _collect(part * addend for part in opened for addend in atom.addends)
             return opened if is_alone else _collect(chain(*map(_unbracketed, opened)))
     return [term]
-
-
-def _is_intact(atom: Sum, addends: list[Product], multiplied: Iterable[Product]) -> bool:
-    """Whether no term has cancelled that could outgrow the sum, as s^n does in 1 − a band-stop."""
-    if all(coefficients(factor) for addend in addends for factor in addend.powers):
-        return atom.degree == max(addend.degree for addend in addends)
-    return len(atom.terms) == len({term.shape for term in multiplied})
 
 
 def multiply_out(product: Product) -> list[Product]:

@@ -97,19 +97,18 @@ def _factors(given: Any, name: str) -> Product:
     return result
 
 
-def _upper(roots: Array, name: str) -> list[complex]:
+def _upper(roots: Array, name: str) -> Array:
     """One root of each conjugate pair."""
-    left, pairs = list(roots), []
-    while left:
-        root = left.pop(0)
-        gaps = abs(np.conj(left) - root)
-        if not gaps.min(initial=np.inf) <= CONJUGATE * abs(root):
-            raise ValueError(
-                f"{name} hold {root:g} without its conjugate, so the system is not real. "
-                f"Add {root.conjugate():g}."
-            )
-        pairs.append((root + left.pop(gaps.argmin()).conjugate()) / 2)
-    return pairs
+    slack = CONJUGATE * abs(roots)
+    copies, mirrors = (
+        (abs(z[:, None] - roots) <= slack).sum(axis=0) for z in (roots, roots.conj())
+    )
+    if len(lonely := roots[mirrors < copies]):
+        raise ValueError(
+            f"{name} hold {lonely[0]:g} without its conjugate, so the system is not real. "
+            f"Add {lonely[0].conjugate():g}."
+        )
+    return roots[roots.imag > 0]
 
 
 def _model(A: Any, B: Any, C: Any, D: Any) -> Array:

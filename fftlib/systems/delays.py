@@ -9,7 +9,7 @@ import heapq
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import TypeVar
 
 from .._checks import Array
@@ -128,6 +128,7 @@ def _gathered(terms: Iterable[tuple[Fraction, Product]]) -> dict[Fraction, Produ
     return {delay: part for delay, part in totals.items() if part.gain}
 
 
+@lru_cache(maxsize=16)  # a delayed term's is wanted several times
 def series_of(form: Product) -> Expansion:
     """The series at large s. Where there is none, one of which nothing is known."""
     try:

@@ -155,9 +155,7 @@ class System:
 
 def form_of(value: Any, name: str = "A coefficient") -> Product:
     """The standard form of a system or a real number."""
-    if _is_scalar_array(value):
-        value = value.item()
-    if isinstance(value, numbers.Complex) and not isinstance(value, numbers.Real):
+    if _is_number(value) and np.iscomplexobj(value):
         raise TypeError(
             f"A system's coefficients must be real, not {value}. "
             "Multiply out each conjugate pair: (s - p)(s - conj(p)) = s^2 - 2 Re(p) s + |p|^2."
@@ -170,15 +168,15 @@ def is_foreign(value: Any) -> bool:
     return type(value).__module__.split(".")[0] in ("control", "scipy")
 
 
-def _is_scalar_array(value: Any) -> bool:
-    return isinstance(value, np.ndarray) and value.ndim == 0
+def _is_number(value: Any) -> bool:
+    return isinstance(value, numbers.Number) or isinstance(value, np.ndarray) and value.ndim == 0
 
 
 def _combine(operation: Operation, a: Any, b: Any) -> Any:
     for operand in (a, b):
         if is_foreign(operand):
             raise TypeError("Convert another library's system first, with tf(G).")
-        if not isinstance(operand, System | numbers.Number) and not _is_scalar_array(operand):
+        if not isinstance(operand, System) and not _is_number(operand):
             return NotImplemented
     return System(operation(form_of(a), form_of(b)))
 
