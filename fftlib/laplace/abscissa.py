@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from .._checks import Function
-from .bromwich import DAMPING, BromwichSum, Sampling, bromwich_sum
+from .bromwich import DAMPING, OVERSAMPLING, BromwichSum, Sampling, bromwich_sum
 from .estimate import TINY
 
 _HARMLESS = 1e-11  # a precursor that would add this share of the response's size is accepted
@@ -60,9 +60,8 @@ def _excess(bromwich: BromwichSum, scale: float) -> float:
 
 def _peaks_too_late(bromwich: BromwichSum) -> bool:
     """Whether rounding comes from values past the horizon, as of t⁸⁰, which more damping cuts."""
-    peak = abs(bromwich.damped).argmax()  # at the period's end, it is the ringing before t = 0
-    first, last = _LATE * bromwich.horizon, bromwich.period - bromwich.resolution
-    return bool(bromwich.position(first) < peak < bromwich.position(last))
+    time = bromwich.crest * bromwich.step / OVERSAMPLING  # The period ends in the ringing of t = 0.
+    return _LATE * bromwich.horizon < time < bromwich.period - bromwich.resolution
 
 
 def _is_incurable(current: BromwichSum, moved: BromwichSum) -> bool:
@@ -84,4 +83,4 @@ def _is_noise(bromwich: BromwichSum) -> bool:
 
 
 def _share(bromwich: BromwichSum) -> float:
-    return bromwich.precursor / max(abs(bromwich.damped).max(), TINY)
+    return bromwich.precursor / max(bromwich.size, TINY)

@@ -12,7 +12,7 @@ rounding    which exp(σt) magnifies, so that only the start of the period is of
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +21,7 @@ from scipy.special import erfc
 
 from .._checks import EPS, Array, Function
 from .interpolate import interpolate
-from .sampling import sample, sample_line
+from .sampling import sample_both
 
 DAMPING = 40.0  # σP. exp(−40) is 4e-18, so f may be 100 times larger a period later at no cost.
 STEEPNESS = 14.0  # the gentlest taper that is 1 at ω = 0 and 0 at ω_N, both to rounding
@@ -35,6 +35,8 @@ _TAIL_PER_ESTIMATE = 100  # |sF(s)| gives only the order of magnitude of f
 _FAINT_START = 1e-3  # a response is judged by at least this share of its size later on
 _ONSET_MARGIN = 0.15  # horizons by which a dead time, read from F's decay, may be overestimated
 _LATEST_ONSET = 0.98  # horizons: a response that starts after this has shown nothing to judge it by
+_SCATTERED = 3 + 1j * np.geomspace(1, 1e4, 12)  # s·period, where F reflects the next periods
+_FAR = np.array([100 + 7j, 200 + 7j])  # s·horizon, where a delay outweighs any power of s
 
 
 def taper(x: Array, middle: float = 0.6) -> Array:
@@ -66,16 +68,16 @@ class BromwichSum:
     damped: Array  # f(t)·exp(−σt) over one period
     change: Array  # what a narrower taper would change in `damped`, as an analytic signal
     precursor: float  # the largest |damped| before t = 0 or a dead time, where f is zero
-    noise: float  # the precursor, plus the FFT's own rounding
+    crest: int  # the index of the largest |damped|
     overflow_error: float  # the most that samples which overflowed could add to `damped`
     tail: float  # the rough size of f beyond the horizon
     scale: float  # what errors are measured against: as a rule, the largest |f|
 
-    @property
+    @cached_property
     def period(self) -> float:
         return self.sampling.span * self.horizon
 
-    @property
+    @cached_property
     def step(self) -> float:
         """The time between two entries of `change`."""
         return self.period / self.sampling.points
@@ -93,9 +95,18 @@ class BromwichSum:
         """The rate of growth that the abscissa allows for."""
         return max(self.abscissa - DAMPING / self.period, 0.0)
 
+    @cached_property
+    def size(self) -> float:
+        return float(abs(self.damped[self.crest]))
+
+    @cached_property
+    def noise(self) -> float:
+        """The precursor, plus the FFT's own rounding."""
+        return self.precursor + EPS * self.size
+
     def position(self, t: Array | float) -> Array:
         """Times as fractional indices of `damped`."""
-        return np.multiply(t, OVERSAMPLING / self.step)
+        return np.asarray(t) * (OVERSAMPLING / self.step)
 
     def undamping(self, t: Array | float) -> Array:
         return np.exp(self.abscissa * t)
@@ -106,15 +117,17 @@ class BromwichSum:
 
     def truncation(self, t: Array) -> Array:
         """The error from the missing frequencies, judged by the highest of those present."""
-        before = (t / self.step).astype(int)
-        envelope = np.maximum(abs(self.change[before]), abs(self.change[before + 1]))
-        return _TRUNCATION_PER_CHANGE * envelope * self.undamping(t)
+        return self._truncations[(t / self.step).astype(int)] * self.undamping(t)
 
     def worst_truncation(self, start: float) -> float:
         """The largest truncation error from `start` to the horizon."""
-        steps = np.arange(int(start / self.step), int(self.horizon / self.step) + 2)
-        changes = abs(self.change[steps]) * self.undamping(steps * self.step)
-        return _TRUNCATION_PER_CHANGE * float(changes.max())
+        return float(self.truncation(np.arange(start, self.horizon, self.step)).max())
+
+    @cached_property
+    def _truncations(self) -> Array:
+        """That of `damped` within each step, to a little past the horizon."""
+        changes = abs(self.change[: int((self.horizon + self.resolution) / self.step)])
+        return _TRUNCATION_PER_CHANGE * np.maximum(changes[:-1], changes[1:])
 
     def floor(self, t: Array) -> Array:
         """The error that more frequencies would not remove: rounding, overflow and aliasing."""
@@ -136,16 +149,16 @@ def bromwich_sum(
     period = sampling.span * horizon
     abscissa = growth + DAMPING / period
     s = abscissa + 2j * np.pi / period * np.arange(sampling.points)
-    spectrum, overflow_error = sample_line(F, s)
+    probes = np.concatenate([_SCATTERED / period, _FAR / horizon])
+    spectrum, overflow_error, probed = sample_both(F, s, growth + probes)
+    tail, onset = _tail_and_onset(probes, probed)
 
     weights, band = _weights(sampling.points)
-    damped = fft.irfft(spectrum * weights, OVERSAMPLING * len(s), norm="forward") / period
-    change = fft.ifft(spectrum * band, norm="forward") * (2 / period)
+    damped = fft.irfft(spectrum * (weights / period), OVERSAMPLING * len(s), norm="forward")
+    change = fft.ifft(spectrum * (band * (2 / period)), norm="forward")
 
-    tail, onset = _tail_and_onset(F, growth, period, horizon)
-    precursor = _precursor(damped, sampling, onset / horizon)
-    shown = np.arange(0, len(damped) / sampling.span, OVERSAMPLING, dtype=int)
-    peak = float(abs(damped[shown] * np.exp(abscissa * period / len(damped) * shown)).max())
+    shown = damped[: math.ceil(len(damped) / sampling.span) : OVERSAMPLING]
+    peak = float(abs(shown * np.exp(abscissa * period / len(s) * np.arange(len(shown)))).max())
     is_judged_alone = onset < _LATEST_ONSET * horizon and not sampling.is_probe
     return BromwichSum(
         sampling=sampling,
@@ -153,8 +166,8 @@ def bromwich_sum(
         abscissa=abscissa,
         damped=damped,
         change=change,
-        precursor=precursor,
-        noise=precursor + EPS * abs(damped[::2]).max(),
+        precursor=_precursor(damped, sampling, onset / horizon),
+        crest=int(abs(damped).argmax()),
         overflow_error=overflow_error,
         tail=tail,
         scale=peak if is_judged_alone else max(peak, _FAINT_START * tail),
@@ -175,16 +188,9 @@ def _precursor(damped: Array, sampling: Sampling, onset: float) -> float:
     return max(abs(damped[-horizon // 2 : -ringing]).max(), abs(waiting).max(initial=0))
 
 
-_SCATTERED = 3 + 1j * np.geomspace(1, 1e4, 12)  # s·period, where F reflects the next periods
-_FAR = np.array([100 + 7j, 200 + 7j])  # s·horizon, where a delay outweighs any power of s
-
-
-def _tail_and_onset(
-    F: Function, growth: float, period: float, horizon: float
-) -> tuple[float, float]:
+def _tail_and_onset(s: Array, values: Array) -> tuple[float, float]:
     """The size of f, which is about |sF(s)|, and its dead time, as F falls as exp(−s·onset)."""
-    s = np.concatenate([_SCATTERED / period, _FAR / horizon])
-    *sizes, near, far = abs(s * sample(F, growth + s)).tolist()
+    *sizes, near, far = abs(s * values).tolist()
     tail = sorted(x if math.isfinite(x) else 0.0 for x in sizes)[-2]  # one may be at a pole
     if not math.isfinite(near + far):
         return tail, 0.0

@@ -23,6 +23,7 @@ BUDGET = 2**24  # points for all the decades together: a few seconds
 LONGEST_SPAN = 24  # rounding is then magnified 5 times, so a longer period gains little
 
 _OVERLAP = 1 - 0.2 * np.linspace(0, 1, 12) ** 1.3  # uneven, so as not to keep step with a wave
+_OVERLAPS = np.array([_OVERLAP / 10, _OVERLAP])  # in horizons: with the decade before, and after
 _AIM = 1 / 3  # the share of the tolerance for each of truncation, rounding and a missed wave
 _ABOVE_FLOOR = 5  # a truncation estimate below this many floors is itself only noise
 _ANYWHERE_ABOVE_FLOOR = 30  # the same, for the largest of the estimates in a whole decade
@@ -152,15 +153,16 @@ class _Decade:
         self, bromwich: BromwichSum, before: _Handover | None, tolerance: float, scale: float
     ) -> None:
         self.bromwich, self.before, self.is_final = bromwich, before, False
-        t = bromwich.horizon * np.concatenate([_OVERLAP / 10, _OVERLAP])
-        self.y = bromwich.values(t).reshape(2, -1)  # a row for each overlap
-        self.truncation = bromwich.truncation(t).reshape(2, -1)
-        self.floor = bromwich.floor(t).reshape(2, -1)
+        t = bromwich.horizon * _OVERLAPS
+        self.y = bromwich.values(t.ravel()).reshape(t.shape)
+        self.truncation, self.floor = bromwich.truncation(t), bromwich.floor(t)
         self.allowed = tolerance * max(scale, bromwich.scale)
         self.aim = _AIM * tolerance * max(scale, min(bromwich.scale, abs(self.y).max()))
 
         # One corner spoils a few times of an overlap. A wave spoils most of them.
-        self.is_wavy = self.is_unresolved(self.truncation, self.floor).mean(axis=1) > 0.5
+        self.is_wavy = (
+            self.is_unresolved(self.truncation, self.floor).sum(axis=1) > len(_OVERLAP) / 2
+        )
         self.gap = self.unresolved = 0.0
         if before is not None:
             errors = self.truncation[0] + self.floor[0] + before.error
@@ -184,7 +186,7 @@ class _Decade:
 
     def estimate(self, t: Array, truncation: Array, floor: Array) -> Estimate:
         bromwich, wave = self.bromwich, _WAVE_PER_GAP * self.unresolved
-        overflow = bromwich.overflow_error * bromwich.undamping(t.max())
+        overflow = bromwich.overflow_error * bromwich.undamping(bromwich.horizon)
         causes = {CORNER: truncation.max(), OSCILLATION: wave, ROUNDING: _ABOVE_FLOOR * floor.max()}
         is_overflow = overflow > _FAINTEST_WAVE * max(causes.values())  # it brings on the others
         cause = OVERFLOW if is_overflow else max(causes, key=causes.__getitem__)

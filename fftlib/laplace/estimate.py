@@ -58,8 +58,8 @@ def total(*parts: Estimate) -> Estimate:
 def piecewise(t: Array, *pieces: tuple[Array, Callable[[Array], Estimate]]) -> Estimate:
     """Each piece is a mask of times, and the method that gives the response at those."""
     result = Estimate.zeros(len(t))
-    for where, method in pieces:
-        if where.any():
+    for mask, method in pieces:
+        if len(where := np.flatnonzero(mask)):
             result.add(method(t[where]), where)
     return result
 

@@ -7,7 +7,7 @@ from .._checks import Array
 
 _POINTS = 16
 _OFFSETS = np.arange(_POINTS) - (_POINTS // 2 - 1)
-_BLOCK = 4096  # positions at a time, so that the work stays in the processor's cache
+_BLOCK = 1024  # positions at a time, so that the work stays in the processor's cache
 
 
 def _lagrange_polynomials() -> Array:
@@ -26,7 +26,9 @@ def interpolate(samples: Array, positions: Array) -> Array:
     for start in range(0, len(positions), _BLOCK):
         here = positions[start : start + _BLOCK]
         left = np.floor(here)
-        powers = np.vander(here - left - 0.5, _POINTS, increasing=True)
-        neighbours = samples[left.astype(int)[:, None] + _OFFSETS]  # negative indices wrap round
-        result[start : start + _BLOCK] = np.einsum("ij,ij->i", neighbours @ _LAGRANGE, powers)
+        neighbours = samples[left.astype(int) + _OFFSETS[:, None]]  # negative indices wrap round
+        coefficients, x = _LAGRANGE.T @ neighbours, here - left - 0.5
+        while len(coefficients) > 1:  # Estrin's scheme: pairs of terms make a polynomial in x²
+            coefficients, x = coefficients[::2] + x * coefficients[1::2], x * x
+        result[start : start + _BLOCK] = coefficients[0]
     return result

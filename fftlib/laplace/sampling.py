@@ -22,6 +22,14 @@ def sample(F: Function, s: Array) -> Array:
     return values if np.isfinite(values).all() else without_overflow(F, s, values)
 
 
+def sample_both(F: Function, line: Array, others: Array) -> tuple[Array, float, Array]:
+    """What `sample_line` gives, and F at some other points. One call of F serves, as a rule."""
+    values = evaluate_at_once(F, np.concatenate([line, others]))
+    if values is None or not np.isfinite(values).all():
+        return *sample_line(F, line), sample(F, others)
+    return values[: len(line)], 0.0, values[len(line) :]
+
+
 def sample_line(F: Function, s: Array) -> tuple[Array, float]:
     """F up a vertical line, with zero where it cannot be had, and the error that may cause."""
     values = evaluate_at_once(F, s)

@@ -107,7 +107,7 @@ def _affordable_corners(delays: Delays, bromwich: BromwichSum, points: int) -> l
     bandwidth = 2 * np.pi * points / bromwich.period
     last = bromwich.horizon + RESOLUTION / bandwidth
     most = min(points // _POINTS_PER_CORNER, MAX_CORNERS)
-    visible = visible_corners(delays, bromwich.abscissa, bandwidth, abs(bromwich.damped).max())
+    visible = visible_corners(delays, bromwich.abscissa, bandwidth, bromwich.size)
     corners = []
     for corner in islice(visible, most + 1):
         if corner > last:
@@ -124,7 +124,6 @@ class Sharpened:
     ) -> None:
         self.terms, self.tolerance, self.origin = terms, tolerance, origin
         self.times = np.array([float(corner) for corner in terms.corners])
-        self.size = float(abs(bromwich.damped).max())
         self.aim = _AIM * tolerance * bromwich.scale
         self.smoothed = _SmoothedTerms(bromwich, terms, self.times)
         self.bromwich = replace(bromwich, change=self.smoothed.unexplained_change())
@@ -135,7 +134,7 @@ class Sharpened:
         self.is_resolved = not self._has_front()
         if self.is_resolved or bromwich.sampling.points == _MOST_POINTS:
             self.wave = sum(map(self._lasting_wave, self.terms.first_lap))
-            self.is_resolved &= self.wave <= _FAINTEST_WAVE * tolerance * self.size
+            self.is_resolved &= self.wave <= _FAINTEST_WAVE * tolerance * bromwich.size
         self.impulses = [
             impulse
             for k, time in enumerate(self.times.tolist())
@@ -170,11 +169,11 @@ class Sharpened:
         return result
 
     def _term(self, k: int) -> Term:
-        horizon = self.bromwich.resolution
+        horizon, size = self.bromwich.resolution, self.bromwich.size
         depth = DEPTH if k in self.terms.first_lap else 1
         budget = max(BUDGET // (2 * len(self.times)), CORNER_POINTS)  # the terms share it
         F, series = self.terms.of(k), self.terms.series[k]
-        return Term(F, series, horizon, self.tolerance, scale=self.size, depth=depth, budget=budget)
+        return Term(F, series, horizon, self.tolerance, scale=size, depth=depth, budget=budget)
 
     def _has_front(self) -> bool:
         """Whether anything but the corners reaches the frequencies that the taper cuts."""

@@ -42,7 +42,7 @@ class DelayedTerms:
     """The terms as functions of s. Asked for in order at the same points, each costs one lap."""
 
     _KEPT_WALKS = 32  # sets of points, enough for every decade of a term
-    _KEPT_POINTS = 2**15  # in one set, so that all together take tens of megabytes at most
+    _KEPT_POINTS = 40_000  # in one set, so that all together take tens of megabytes at most
 
     def __init__(self, delays: Delays, corners: list[Fraction]) -> None:
         self.delays, self.corners, self._included = delays, corners, set(corners)
@@ -64,7 +64,7 @@ class DelayedTerms:
         return delay in self._included
 
     def _sample(self, k: int, s: Array) -> Array:
-        key = s[:2].tobytes() + s[-1:].tobytes()
+        key = s[:: max(len(s) // 8, 1)].tobytes()
         if key in self._walks and self._walks[key][1] <= k:
             walk, reached, term = self._walks.pop(key)
         else:

@@ -92,7 +92,7 @@ def test_a_prepared_inverse_is_read_in_any_order_without_sampling_again(family, 
     inverse = prepare(integrated(case.G), case.end)
     batches = [case.end * rng.uniform(0, share, 40) for share in (1, 1e-3, 0.5, 0.05)]
     first = [inverse(t).y for t in batches]
-    monkeypatch.setattr("fftlib.laplace.bromwich.sample_line", None)
+    monkeypatch.setattr("fftlib.laplace.bromwich.sample_both", None)
     for t, y in zip(batches[::-1], first[::-1], strict=True):
         assert y == pytest.approx(case.step(t), abs=1e-10)
         assert inverse(t).y == pytest.approx(y, abs=1e-10)
