@@ -2,9 +2,11 @@
 
 import numbers
 import re
+from itertools import pairwise
 from typing import Any
 
 from matplotlib.axes import Axes
+from schemdraw import Drawing, elements, flow
 
 from .._checks import count
 from ._marks import POINTS, extent, label
@@ -58,9 +60,9 @@ def block_loop(
     upper, lower, sheet = _texts(forward, "forward"), _texts(back, "back"), _Sheet()
     junction = sheet.junction(sheet.chain(sheet.begin(0, source), _texts(before, "before")))
     inside = max(_length(upper), _length(lower)) + GAP
-    sheet.chain(junction + RADIUS, upper, lead=(inside - GAP - _length(upper)) / 2)
+    end = sheet.chain(junction + RADIUS, upper, lead=(inside - GAP - _length(upper)) / 2)
     tap = junction + RADIUS + inside
-    sheet.wire(junction + RADIUS + (inside - GAP + _length(upper)) / 2, tap)
+    sheet.wire(end, tap)
     sheet.dot(tap)
     sheet.finish(sheet.chain(tap, _texts(after, "after")), result)
     corner = tap - 1j * (max(_height(upper) / 2, 1.6) + _height(lower) / 2 + 1.2)
@@ -184,30 +186,26 @@ class _Sheet:
     """A diagram being laid out. Points are complex numbers."""
 
     def __init__(self) -> None:
-        import schemdraw  # Slow to load, and no other drawing needs it.
-        import schemdraw.flow
-
-        self.library = schemdraw
-        self.elements: list[Any] = []
+        self.drawing = Drawing(show=False, color=INK, lw=1.3)
         self.texts: list[tuple[complex, str]] = []
         self.corners: list[complex] = []
 
     def _add(self, element: Any, at: complex, *corners: complex) -> None:
-        self.elements.append(element.at((at.real, at.imag)))
+        self.drawing.add(element.at((at.real, at.imag)))
         self.corners += [at, *corners]
 
     def wire(self, *points: complex, arrow: bool = False) -> None:
-        for leg, (start, end) in enumerate(zip(points, points[1:], strict=False), start=2):
-            line = self.library.elements.Line()
+        for leg, (start, end) in enumerate(pairwise(points), start=2):
+            line = elements.Line()
             if arrow and leg == len(points):
-                line = self.library.elements.Arrow(arrowwidth=0.45, arrowlength=0.6)
+                line = elements.Arrow(arrowwidth=0.45, arrowlength=0.6)
             self._add(line.to((end.real, end.imag)), start, end)
 
     def dot(self, at: complex) -> None:
-        self._add(self.library.elements.Dot(radius=0.16), at)
+        self._add(elements.Dot(radius=0.16), at)
 
     def circle(self, at: complex, text: str) -> None:
-        self._add(self.library.flow.Circle(r=RADIUS).theta(0).anchor("center"), at)
+        self._add(flow.Circle(r=RADIUS).theta(0).anchor("center"), at)
         self.texts.append((at, text))
 
     def begin(self, at: complex, name: str) -> complex:
@@ -221,14 +219,11 @@ class _Sheet:
     def chain(self, at: complex, texts: list[str], heading: int = 1, lead: float = 0) -> complex:
         """An arrow into each box in turn, the first longer by `lead`. Return where they end."""
         height = _height(texts)
-        if not texts and lead:
-            self.wire(at, at + heading * lead)
-            return at + heading * lead
         for text in texts:
             edge, width, lead = at + heading * (GAP + lead), _width(text), 0
             centre = edge + heading * width / 2
             self.wire(at, edge, arrow=True)
-            box = self.library.flow.Box(w=width, h=height).theta(0).anchor("center")
+            box = flow.Box(w=width, h=height).theta(0).anchor("center")
             self._add(box.fill("#EEF4F8"), centre, centre + 0.5j * height, centre - 0.5j * height)
             self.texts.append((centre, text))
             at = edge + heading * width
@@ -255,9 +250,7 @@ class _Sheet:
         width, height = max(x) - min(x) + 1, max(y) - min(y) + 1
         inches = min(POINTS / 72, 6.4 / width)
         ax = axes(ax, (width * inches + 0.1, height * inches + 0.1))
-        drawing = self.library.Drawing(canvas=ax, show=False, color=INK, lw=1.3)
-        drawing.add_elements(*self.elements)
-        drawing.draw(show=False)
+        self.drawing.draw(show=False, canvas=ax)
         for at, text in self.texts:
             label(ax, at.real, at.imag, text)
         ax.set(xlim=(min(x) - 0.5, max(x) + 0.5), ylim=(min(y) - 0.5, max(y) + 0.5), aspect="equal")

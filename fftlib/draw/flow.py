@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .._checks import Array, count, vector
 from ._marks import extent, label
-from .network import Edge, Network, network
+from .network import Network, network
 from .style import BLUE, GREY, INK, PURPLE, SKY, axes
 
 MAX_VALUES = 16
@@ -148,26 +148,19 @@ def _columns(graph: Network, notes: dict[int, list[str]], in_time: bool) -> Arra
     return np.r_[0, np.cumsum(widths + spare * crossing / crossing.sum())]
 
 
-def _paths_to(edges: list[Edge], row: int) -> set[Edge]:
-    reached, found = {(edges[-1].column + 1, row)}, set()
-    for edge in reversed(edges):
-        if (edge.column + 1, edge.target) in reached:
-            reached.add((edge.column, edge.source))
-            found.add(edge)
-    return found
-
-
 def _draw_edges(
     ax: Axes, graph: Network, x: Array, y: Array, output: int | None, stage: int | None
 ) -> None:
-    edges, layers, thin = graph.edges, graph.layers, 1.2 if len(y) <= 16 else 0.8
-    bold = set() if output is None else _paths_to(edges, graph.outputs.tolist().index(output))
+    layers, thin = graph.layers, 1.2 if len(y) <= 16 else 0.8
+    feeds = [graph.outputs == output]  # for each column, the rows with a path to that output
+    for layer in reversed(layers):
+        feeds.insert(0, feeds[0] @ (layer.matrix != 0))
     lines: dict[tuple[str, bool], list[Any]] = {}
-    for edge in edges:
+    for edge in graph.edges:
         layer = layers[edge.column]
         if layer.kind != "box":
             lit = layer.stage == stage or (stage is None and output is None)
-            role = "path" if edge in bold else "plain" if lit else "dim"
+            role = "path" if feeds[edge.column + 1][edge.target] else "plain" if lit else "dim"
             ends = [(x[edge.column], y[edge.source]), (x[edge.column + 1], y[edge.target])]
             minus = layer.kind == "butterfly" and edge.weight == -1
             lines.setdefault((role, minus), []).append(ends)

@@ -199,18 +199,12 @@ def _mark_coherence(upper: Axes, lower: Axes, f: Array, coherence: Array, phase:
         right.set_facecolor("none")
     doubtful = coherence < TRUSTED
     edges = np.concatenate([f[:1], np.sqrt(f[1:] * f[:-1]), f[-1:]])
-    for panel in (upper, lower) if doubtful.any() else ():
-        shade = panel.fill_between(
-            np.repeat(edges, 2)[1:-1],
-            0,
-            1,
-            where=np.repeat(doubtful, 2),
-            transform=panel.get_xaxis_transform(),
-            color=GREY,
-            alpha=0.18,
-            linewidth=0,
-        )
     if doubtful.any():
+        x, where = np.repeat(edges, 2)[1:-1], np.repeat(doubtful, 2)  # both edges of each bin
+        look: dict[str, Any] = {"color": GREY, "alpha": 0.18, "linewidth": 0}
+        for panel in (upper, lower):
+            full_height = panel.get_xaxis_transform()
+            shade = panel.fill_between(x, 0, 1, where=where, transform=full_height, **look)
         lower.legend([shade], [f"coherence below {TRUSTED}"], loc="lower left")
     if (~doubtful).sum() > 1:
         low, high = phase[~doubtful].min() - 90, phase[~doubtful].max() + 90
