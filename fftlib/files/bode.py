@@ -52,7 +52,7 @@ def frequency_size(table: Table, column: Column) -> float:
     if size := hertz(str(given or unit)):
         return size
     raise Doubt(
-        f"The frequencies of column {table.describe(column)} may be in Hz or rad/s, or a multiple"
+        f"The frequencies of column {column} may be in Hz or rad/s, or a multiple"
         + (f": {given or unit!r} is not a known unit." if given or unit else "."),
         *[({"units": (u, *others)}, "") for u in dict.fromkeys([*mentioned, "Hz", "rad/s"])],
     )
@@ -91,7 +91,7 @@ def polar(form: Form, first: Array, second: Array) -> tuple[Array, Array]:
 def find_form(table: Table, pair: list[Column], f: Array, first: Array, second: Array) -> Form:
     """What two columns hold. The caller's word comes first, then the labels, then the numbers."""
     axis_unit, *given = table.request.given_units
-    known = [_known(table, column, unit) for column, unit in zip(pair, given, strict=True)]
+    known = [_known(column, unit) for column, unit in zip(pair, given, strict=True)]
     is_labelled = bool({role(column) for column in pair} & {"gain", "phase"})
     forms = [*product(["dB", "ratio", "%"], _ANGLES), CARTESIAN]
     forms = [form for form in forms if _is_possible(form, known, first, second)]
@@ -118,11 +118,11 @@ def find_form(table: Table, pair: list[Column], f: Array, first: Array, second: 
     return proved[0]
 
 
-def _known(table: Table, column: Column, given: str | None) -> str:
+def _known(column: Column, given: str | None) -> str:
     """What a column holds by the caller's word, or else by its label, or '' if neither says."""
     labelled = _labelled(column)
     if given and labelled not in ("", _meaning(str(given))):
-        notify(f"Column {table.describe(column)} was read as {given!r}, but says {labelled!r}.")
+        notify(f"Column {column} was read as {given!r}, but says {labelled!r}.")
     return (_meaning(str(given)) or "unknown") if given else labelled
 
 

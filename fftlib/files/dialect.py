@@ -51,6 +51,11 @@ def split(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
+def cell_at(row: list[str], place: int) -> str:
+    """The cell at a place, which is empty if the row ends before it."""
+    return row[place] if place < len(row) else ""
+
+
 def _sample(lines: Sequence[str]) -> list[str]:
     return [line[:HEAD] for line in spread(lines) if line.strip() and not is_comment(line)]
 

@@ -4,7 +4,7 @@ import re
 from itertools import pairwise
 
 from . import cells
-from .dialect import is_comment, split
+from .dialect import cell_at, is_comment, split
 from .labels import FREQUENCY, TIME, UNIT, hertz, is_unit, says, seconds, split_label
 from .request import DELIMITERS
 from .rows import Rows, Shape, shape
@@ -67,7 +67,7 @@ def _places(rows: Rows, above: list[list[str]]) -> Shape:
     places = dict(rows.shape)
     for row in rows.sample():
         for j, kind in shape(row).items():
-            is_named = any(j < len(names) and cells.kind(names[j]) == "text" for names in above)
+            is_named = any(cells.kind(cell_at(names, j)) == "text" for names in above)
             is_note = j > 0 and cells.kind(row[j - 1]) == "text"
             if is_named and not is_note and (j <= max(rows.shape) + 1 or j - 1 in places):
                 places.setdefault(j, kind)
@@ -77,16 +77,15 @@ def _places(rows: Rows, above: list[list[str]]) -> Shape:
 def _joined(places: Shape, rows: Rows) -> list[Column]:
     """A column for each place, but a time of day joins its date, and a unit its number."""
     columns: list[Column] = []
-    typical = rows.typical[-1]
     for j, kind in sorted(places.items()):
         follows_stamp = columns and columns[-1].places == [j - 1] and columns[-1].kind == "stamp"
-        is_clock = j in rows.shape and kind == "stamp" and re.match(r"\d+:", typical[j])
-        if follows_stamp and is_clock and ":" not in typical[j - 1]:
+        is_clock = j in rows.shape and kind == "stamp" and re.match(r"\d+:", rows.model[j])
+        if follows_stamp and is_clock and ":" not in rows.model[j - 1]:
             columns[-1].places.append(j)
         else:
-            columns.append(Column(places=[j], kind=kind))
+            columns.append(Column(position=len(columns), places=[j], kind=kind))
         suffix = "[AP]M" if kind == "stamp" else UNIT
-        if all(re.fullmatch(suffix, "".join(row[j + 1 : j + 2])) for row in rows.typical):
+        if all(re.fullmatch(suffix, cell_at(row, j + 1)) for row in rows.typical):
             columns[-1].places.append(j + 1)
     return columns
 

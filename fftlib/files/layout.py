@@ -35,7 +35,7 @@ def read_table(data: bytes, request: Request, suits: Callable[[Table], bool]) ->
     for column, name in zip(reversed(table.columns), reversed(names), strict=False):
         column.name_as(name)
     for column in table.columns:  # A unit in the cells outranks the label's.
-        _, unit = cells.numbers(table.text(column, table.rows[:FIRST_ROWS]), table.mark)
+        _, unit = cells.numbers(column.first[:FIRST_ROWS], table.mark)
         column.unit = unit if is_unit(unit) else column.unit
     return table
 
@@ -98,7 +98,7 @@ def _table(text: list[str], delimiter: str, span: range, request: Request) -> Ta
     notes, heading = notes[-MAX_NOTES:], heading[-MAX_NOTES:]
     beside = [text[k] for k in rows.used[:MAX_BESIDE] if re.search(r"[^\W\d]{2}|[xt]0", text[k])]
     columns = find_columns(rows, heading, beside, least=len(rows.shape) if span.start else 0)
-    if columns[-1].label and cells.kind(rows.typical[-1][0]) != "text":
+    if columns[-1].label and cells.kind(rows.model[0]) != "text":
         rows.drop_page_heads(notes)
     if (start := columns[0].places[0]) and delimiter != " ":
         rows.drop_bare_notes(start)

@@ -78,15 +78,15 @@ def _read(request: Request) -> FrequencyResponse:
     f = f * bode.frequency_size(table, axis)
     if len(trace) == 1:
         if any(given):
-            notify(f"The cells of column {table.describe(*trace)} are complex, and need no units.")
+            notify(f"The cells of column {trace[0]} are complex, and need no units.")
         return FrequencyResponse(f, first)
     if drive:
         if rest[1].min() <= 0:
-            raise ValueError(f"The input, {table.describe(*drive)}, reaches zero. Correct it.")
+            raise ValueError(f"The input, {drive[0]}, reaches zero. Correct it.")
         first = first * _volts(trace[0]) / (rest[1] * _volts(drive[0]))
         trace[0].unit = "ratio"
     if not given[0] and _NOT_THE_GAIN.search(trace[0].label) and not says(trace[0].label, "db"):
-        fault = f"Column {table.describe(trace[0])} is a square or a logarithm of the gain."
+        fault = f"Column {trace[0]} is a square or a logarithm of the gain."
         raise ValueError(f"{fault} Export the gain itself.")
     return _combine(table, trace, f, first, rest[0])
 
@@ -94,7 +94,7 @@ def _read(request: Request) -> FrequencyResponse:
 def _combine(table: Table, pair: Trace, f: Array, first: Array, second: Array) -> FrequencyResponse:
     """The response that two real columns hold."""
     if says(pair[1].label, "lag|retard") and np.median(np.diff(second)) > 0:
-        notify(f"Column {table.describe(pair[1])} was read as a lag: the phase is its negative.")
+        notify(f"Column {pair[1]} was read as a lag: the phase is its negative.")
         second = -second
     form = bode.find_form(table, pair, f, first, second)
     if form == bode.CARTESIAN:
@@ -104,7 +104,7 @@ def _combine(table: Table, pair: Trace, f: Array, first: Array, second: Array) -
         return FrequencyResponse(f, first + 1j * second)
     gain, phase = bode.polar(form, first, second)
     if says(pair[0].label, r"atten\w*|loss|dämpfung") and np.log(gain.clip(1e-300)).mean() > 0:
-        notify(f"Column {table.describe(pair[0])} was read as a loss: the gain is its reciprocal.")
+        notify(f"Column {pair[0]} was read as a loss: the gain is its reciprocal.")
         gain = 1 / gain
     unwrapped = np.ptp(phase) > _UNWRAPPED
     return FrequencyResponse(f, gain * np.exp(1j * phase), phase=phase if unwrapped else None)
@@ -134,7 +134,7 @@ def _asked_for(table: Table) -> list[Column]:
         fault = "hold the frequency twice"
     else:
         return chosen
-    offers = [({"columns": tuple(map(table.columns.index, found))}, "") for found in _traces(table)]
+    offers = [({"columns": tuple(c.position for c in t)}, "") for t in _traces(table)]
     raise Doubt(f"Columns {table.describe(*chosen)} {fault}.", *offers)
 
 
@@ -148,11 +148,11 @@ def _choose(table: Table) -> list[Column]:
         wanted = set(named or [table.find(key, "column", members)])
         if not wanted & set(members):
             offers = table.offers("column", [trace[1] for trace in traces])
-            raise Doubt(f"Column {table.describe(*wanted)} is part of no trace.", *offers)
+            raise Doubt(f"Column {wanted.pop()} is part of no trace.", *offers)
         traces = [trace for trace in traces if wanted & set(trace)]
     if [role(trace[1]) for trace in traces] == ["real", "gain"]:
         return traces[0]  # one trace, written in both forms
-    traces.sort(key=lambda t: (table.is_constant(t[1]), not says(t[1].label, _USUAL_TRACE)))
+    traces.sort(key=lambda t: (t[1].is_constant, not says(t[1].label, _USUAL_TRACE)))
     options = [(table.key(min(trace[1:], key=members.count)), trace) for trace in traces]
     return choose("traces", "column", options)
 
@@ -188,12 +188,11 @@ def _traces(table: Table) -> list[list[Column]]:
     if bode.is_simulated(table):
         _name_parts(rest, axes)
     values = [c for c in rest if c not in axes]
-    traces = _labelled_traces(table, values)
+    traces = _labelled_traces(values)
     if not traces and len(values) in (2, len(axes)) and all(c.kind == "number" for c in values):
         values.sort(key=lambda c: role(c) == "phase" and len(values) == 2)
         traces = [list(pair) for pair in zip(values[::2], values[1::2], strict=False)]
-    position = table.columns.index
-    return [[([c for c in axes if position(c) < position(t[0])] or axes)[-1], *t] for t in traces]
+    return [[([c for c in axes if c.position < t[0].position] or axes)[-1], *t] for t in traces]
 
 
 def _name_parts(columns: list[Column], axes: list[Column]) -> None:
@@ -204,7 +203,7 @@ def _name_parts(columns: list[Column], axes: list[Column]) -> None:
             pair[0].name, pair[1].name = bode.CARTESIAN
 
 
-def _labelled_traces(table: Table, values: list[Column]) -> list[Trace]:
+def _labelled_traces(values: list[Column]) -> list[Trace]:
     """Each complex column, each imaginary part with its real one, and each phase with its gain."""
     reals, gains = ([c for c in values if role(c) == name] for name in ("real", "gain"))
     if outputs := [c for c in values if _drive(values, c)]:
@@ -213,16 +212,16 @@ def _labelled_traces(table: Table, values: list[Column]) -> list[Trace]:
     for sizes, second in (reals, "imag"), (gains, "phase"):
         partners = [c for c in values if role(c) == second]
         for partner in partners:
-            traces += [[c, partner] for c in _closest(table, partner, sizes, len(partners))]
+            traces += [[c, partner] for c in _closest(partner, sizes, len(partners))]
     return traces
 
 
-def _closest(table: Table, partner: Column, sizes: list[Column], partners: int) -> list[Column]:
+def _closest(partner: Column, sizes: list[Column], partners: int) -> list[Column]:
     """The gains that may go with a phase: by shared words, then by unit, then by position."""
 
     def likeness(size: Column) -> tuple[int, bool, bool, bool]:
         shared = len(set(words(size.label)) & set(words(partner.label)))
-        is_next = table.columns.index(partner) == table.columns.index(size) + 1
+        is_next = partner.position == size.position + 1
         is_db = size.unit.casefold() == "db"
         return shared, is_db, says(size.name, "gain"), is_next and partners > 1
 
@@ -233,11 +232,10 @@ def _closest(table: Table, partner: Column, sizes: list[Column], partners: int) 
 def _rows(table: Table, chosen: list[Column]) -> list[Array]:
     """The chosen columns of one run, in ascending order of frequency."""
     values = [table.values(c) * (-1 if re.match(r"[-−] ?\w", c.label) else 1) for c in chosen]
-    if (inner := _LOGARITHM.fullmatch(chosen[0].label)) and np.nanmax(
-        abs(values[0])
-    ) < _HIGHEST_LOGARITHM:
-        chosen[0].name, unit = split_label(inner[1] or inner[2])
-        chosen[0].unit = chosen[0].unit if hertz(chosen[0].unit) else unit
+    axis, logarithm = chosen[0], _LOGARITHM.fullmatch(chosen[0].label)
+    if logarithm and np.nanmax(abs(values[0])) < _HIGHEST_LOGARITHM:
+        axis.name, unit = split_label(logarithm[1] or logarithm[2])
+        axis.unit = axis.unit if hertz(axis.unit) else unit
         values[0] = 10 ** values[0]
     is_idle = ~np.any(values, axis=0)  # An analyser may log rows of zeros while it waits.
     is_idle &= is_idle.sum() > 1

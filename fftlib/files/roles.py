@@ -4,7 +4,6 @@ import re
 
 import numpy as np
 
-from .dialect import spread
 from .labels import ANGULAR, FREQUENCY, TIME, hertz, letters, radians, says, seconds, words
 from .table import FIRST_ROWS, Column, Table
 
@@ -37,7 +36,7 @@ def is_index(table: Table, column: Column) -> bool:
     values = table.glimpse(column)
     if len(values) < 2 or (values != values.round()).any() or len(table.columns) == 1:
         return False
-    steps, leads = np.diff(values), column is table.columns[0]
+    steps, leads = np.diff(values), column.position == 0
     if _INDEX.fullmatch(letters(column.name)):
         is_channel = column is table.columns[-1] and len(table.columns) == 2
         return bool((steps > 0).mean() > MOSTLY) and not is_channel
@@ -60,15 +59,15 @@ def runs_one_way(table: Table, column: Column) -> bool:
 
 def copies(table: Table, axis: Column) -> list[Column]:
     """An axis and its repeats, which a simulator writes before each quantity."""
-    rows, later = spread(table.rows), table.columns[table.columns.index(axis) + 2 : -1]
-    return [axis, *(c for c in later if table.text(c, rows) == table.text(axis, rows))]
+    later = table.columns[axis.position + 2 : -1]
+    return [axis, *(c for c in later if c.sample == axis.sample)]
 
 
 def is_time(table: Table, column: Column) -> bool:
     """Whether the column's cells, name or unit say that it is time."""
     if column.kind == "stamp":
         return True
-    leads = all(is_index(table, c) for c in table.columns[: table.columns.index(column)])
+    leads = all(is_index(table, c) for c in table.columns[: column.position])
     if _TEMPERATURE.fullmatch(column.name) and not seconds(column.unit):
         others = (c for c in table.columns if not _TEMPERATURE.fullmatch(c.name))
         return behaves_as_time(table, column) and not any(is_time(table, c) for c in others)

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from . import cells
-from .dialect import is_comment, split, spread
+from .dialect import cell_at, is_comment, split, spread
 from .labels import TIME, is_unit, split_label
 from .request import notify
 
@@ -45,7 +45,8 @@ class Rows:
         if not self.shape:
             raise ValueError("No rows of numbers were found. Check the file, or pass delimiter=.")
         self.typical = [row for row in sample if shape(row) == self.shape]
-        self.width = max(j for j, cell in enumerate(self.typical[-1]) if cell) + 1
+        self.model = self.typical[-1]  # the last, since notes may stand beside the first
+        self.width = max(j for j, cell in enumerate(self.model) if cell) + 1
         self._trim()
 
     def __getitem__(self, k: int) -> list[str]:
@@ -58,7 +59,7 @@ class Rows:
 
     def drop_page_heads(self, notes: list[str]) -> None:
         """Leave out the lines that repeat the names, or that open with the key of a note."""
-        keys = {"".join(split(line, self.delimiter)[:1]) for line in notes}
+        keys = {cell_at(split(line, self.delimiter), 0) for line in notes}
         keys = {key for key in keys if key and not cells.is_datum(key)}
 
         def is_head(line: str) -> bool:
@@ -82,18 +83,15 @@ class Rows:
             first += _is_numbering(self[first], self[first + 1])
         while last > first and not self._is_data(last):
             last -= 1
-        for k in filter(self._holds_figures, range(last + 1, len(self.used))):
-            line = self.used[k]
+        if footer := next(filter(self._holds_figures, range(last + 1, len(self.used))), None):
+            line = self.used[footer]
             notify(f"Line {line + 1}, {self.text[line][:60]!r}, follows the data and was left out.")
-            break
         self.used = self.used[first : last + 1]
 
     def _is_sound(self, k: int) -> bool:
         """Whether a row has the usual shape, and is no setting: labelled, or above the names."""
-        row, following, typical = self[k], self[k + 1], self.typical[-1]
-        is_labelled = any(
-            a and not b for a, b in zip(row[: min(self.shape)], typical, strict=False)
-        )
+        row, following = self[k], self[k + 1]
+        is_labelled = any(cell_at(row, j) and not self.model[j] for j in range(min(self.shape)))
         names_follow = 0 < max(self.shape) < len(following)
         names_follow = names_follow and not any(map(cells.is_datum, following))
         return self.shape.items() <= shape(row).items() and not (is_labelled or names_follow)
@@ -101,15 +99,15 @@ class Rows:
     def _is_data(self, k: int) -> bool:
         """Whether a line at either end is a row, though perhaps a damaged one."""
         lead = min(self.shape)
-        first, *rest = found = ["".join(self[k][j : j + 1]) for j in self.shape]
+        first, *rest = found = [cell_at(self[k], j) for j in self.shape]
         values = sum(map(cells.is_datum, found))
         if cells.kind(first) == self.shape[lead] or cells.MISSING.fullmatch(first):
             # With spaces between cells, a title such as '3 kHz test' also starts with a number.
-            is_longer = self.delimiter == " " and len(self[k]) > len(self.typical[-1])
+            is_longer = self.delimiter == " " and len(self[k]) > len(self.model)
             return values == len(found) or not is_longer
         if _DAMAGED_NUMBER.fullmatch(first):
             return values > 0 or bool(first and not rest)
-        name = "".join(self[k - 1][lead : lead + 1])  # Right under 'Time', a word is a bad time.
+        name = cell_at(self[k - 1], lead)  # Right under 'Time', a word is a bad time.
         is_axis = is_unit(split_label(name)[1]) or re.fullmatch(TIME, name.casefold())
         return bool(is_axis) and not is_unit(first) and 0 < values == len(rest)
 

@@ -118,13 +118,13 @@ def _unnamed_clocks(table: Table, indexes: list[Column]) -> list[Column]:
     if len(candidates) < 2 or not roles.behaves_as_time(table, first := candidates[0]):
         leading = indexes[-1:] or candidates[:-1][:1]
         return [c for c in leading if request.time_unit and roles.runs_one_way(table, c)]
-    if request.dt and request.column in (table.columns.index(first), first.label):
+    if request.dt and request.column in (first.position, first.label):
         return []
     is_axis = roles.is_nameless(first)
     if not is_axis and not request.time_unit and (request.dt or notes.interval(table)):
         return []
     if not is_axis or first.label == "" and table.glimpse(first)[0] > np.ptp(table.glimpse(first)):
-        notify(f"Column {table.describe(first)} climbs evenly, and was taken as the time.")
+        notify(f"Column {first} climbs evenly, and was taken as the time.")
     return roles.copies(table, first)
 
 
@@ -137,12 +137,12 @@ def _channel(table: Table, channels: list[Column]) -> Column:
             "exported. If these are the samples, give both column= and dt=."
         )
     if key is None:
-        ranked = sorted(channels, key=lambda c: table.is_constant(c) or says(c.name, _TAGS))
+        ranked = sorted(channels, key=lambda c: c.is_constant or says(c.name, _TAGS))
         return choose("channels", "column", [(table.key(c), c) for c in ranked])
     channel = table.find(key, "column", channels)
     if channel not in channels:
         offers = table.offers("column", channels)
-        raise Doubt(f"Column {table.describe(channel)} holds the times or row numbers.", *offers)
+        raise Doubt(f"Column {channel} holds the times or row numbers.", *offers)
     return channel
 
 
@@ -153,7 +153,7 @@ def _good_rows(table: Table, axis: Column, channel: Column, t: Array) -> tuple[A
     good, bad = rows[is_good], rows[~is_good]
     if len(good) < 2:
         raise ValueError(
-            f"Column {table.describe(channel)} has fewer than two samples with a time. "
+            f"Column {channel} has fewer than two samples with a time. "
             "Choose another with column=, or check decimal= and delimiter=."
         )
     inside = (bad > good[0]) & (bad < good[-1])
@@ -164,8 +164,8 @@ def _good_rows(table: Table, axis: Column, channel: Column, t: Array) -> tuple[A
     for found, fate in (bad[inside], "filled in"), (bad[~inside], "left out at the ends"):
         if len(found):
             notify(
-                f"{len(found)} row(s) with no sample in column {table.describe(channel)} were "
-                f"{fate}, the first on line {table.line_numbers[found[0]]}."
+                f"{len(found)} row(s) with no sample in column {channel} were {fate}, "
+                f"the first on line {table.line_numbers[found[0]]}."
             )
     rows = rows[(rows >= good[0]) & (rows <= good[-1]) & np.isfinite(t[rows])]
     rows = rows[:: direction(t[rows])]  # The newest may come first.

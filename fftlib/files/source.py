@@ -3,6 +3,7 @@
 import codecs
 import os
 import re
+from contextlib import suppress
 from itertools import pairwise
 from pathlib import Path
 
@@ -44,7 +45,7 @@ def check_size(size: int, subject: str) -> None:
 def text_lines(data: bytes, encoding: str | None) -> list[str]:
     """Decode a text file and cut it into lines, numbered as an editor would number them."""
     try:
-        text = data.decode(encoding or _encoding(data))
+        text = data.decode(encoding) if encoding else _decoded(data)
     except (LookupError, UnicodeError) as error:
         raise ValueError(f"The text cannot be decoded ({error}). Check encoding=.") from error
     if "\0" in text:
@@ -71,31 +72,26 @@ def _join_quoted(lines: list[str]) -> list[str]:
     return lines
 
 
-def _encoding(data: bytes) -> str:
+def _decoded(data: bytes) -> str:
+    """The text in the encoding that the bytes show, or else in the first code page that fits."""
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):  # which begins as UTF-16's does
-        return "utf-32"
+        return data.decode("utf-32")
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
+        return data.decode("utf-16")
     head = data[:START]
     even, odd = head[::2].count(0), head[1::2].count(0)
     if abs(even - odd) > NULS * len(head):
-        return "utf-16-be" if even > odd else "utf-16-le"
-    if _decodes(data, "utf-8"):
-        return "utf-8"
+        return data.decode("utf-16-be" if even > odd else "utf-16-le")
+    with suppress(UnicodeDecodeError):
+        return data.decode("utf-8")
     # A lone µ, ° or ü is too little for statistics, and is the same in the Latin code pages.
     words = b"\n".join(line for line in data[:MOST_GUESSED].splitlines() if not line.isascii())
-    candidates = ["cp1252"]
     if re.search(rb"[\x80-\xff]{3}", words):
         from charset_normalizer import from_bytes
 
-        found = from_bytes(words, cp_isolation=_CODE_PAGES).best()
-        candidates = [found.encoding, *candidates] if found else candidates
-    return next((name for name in candidates if _decodes(data, name)), "latin-1")
-
-
-def _decodes(data: bytes, encoding: str) -> bool:
-    try:
-        data.decode(encoding)
-    except UnicodeDecodeError:
-        return False
-    return True
+        if found := from_bytes(words, cp_isolation=_CODE_PAGES).best():
+            with suppress(UnicodeDecodeError):
+                return data.decode(found.encoding)
+    with suppress(UnicodeDecodeError):
+        return data.decode("cp1252")
+    return data.decode("latin-1")

@@ -12,7 +12,7 @@ import numpy as np
 
 from .._checks import Array
 from . import cells
-from .dialect import HEAD, split, spread
+from .dialect import HEAD, cell_at, split, spread
 from .labels import is_unit, letters, split_label, words
 from .request import Doubt, Key, Remedy, Request, choose, notify
 
@@ -27,12 +27,23 @@ MOST_DESCRIBED = 30  # columns in a message
 class Column:
     """One quantity. It may span several cells of a row, as a date and a time of day do."""
 
-    places: list[int]
+    position: int  # among the columns, as `column=` counts them
+    places: list[int]  # among the cells of a row
     kind: str
     label: str = ""
     name: str = ""
     unit: str = ""
     above: list[str] = field(default_factory=list)  # the cells over its label, such as 'CH 1'
+    first: list[str] = field(default_factory=list)  # its cells in the first rows
+    sample: list[str] = field(default_factory=list)  # its cells in rows from all over the table
+
+    @property
+    def is_constant(self) -> bool:
+        """Whether it seems never to change, as an unused channel or a source does not."""
+        return len(set(self.sample)) == 1
+
+    def __str__(self) -> str:
+        return f"{self.position}: {self.label!r}" if self.label else f"{self.position} (no name)"
 
     def cell(self, row: list[str]) -> str:
         return " ".join(row[self.places[0] : self.places[-1] + 1]).strip()
@@ -56,6 +67,14 @@ class Table:
     columns: list[Column]
     notes: list[str]
 
+    def __post_init__(self) -> None:
+        """Cut, once for all the columns, the rows that they are judged by."""
+        first = [split(row, self.delimiter) for row in self.rows[:GLIMPSE]]
+        sample = [split(row, self.delimiter) for row in spread(self.rows)]
+        for column in self.columns:
+            column.first = [column.cell(row) for row in first]
+            column.sample = [column.cell(row) for row in sample]
+
     def text(self, column: Column, rows: Sequence[str] | None = None) -> list[str]:
         """The cells of a column, in all rows or in the given ones."""
         rows, j = self.rows if rows is None else rows, column.places[0]
@@ -69,14 +88,9 @@ class Table:
 
     def glimpse(self, column: Column) -> Array:
         """The good numbers among the first rows: enough to tell what a column is."""
-        text = self.text(column, self.rows[:GLIMPSE])
-        mark = self.request.decimal or cells.decimal_mark(text) or self.mark
-        values, _ = cells.numbers(text, mark)
+        mark = self.request.decimal or cells.decimal_mark(column.first) or self.mark
+        values, _ = cells.numbers(column.first, mark)
         return values[np.isfinite(values)]
-
-    def is_constant(self, column: Column) -> bool:
-        """Whether the column seems never to change, as an unused channel or a source does not."""
-        return len(set(self.text(column, spread(self.rows)))) == 1
 
     def values(self, column: Column) -> Array:
         """The numbers of a column, with NaN for each empty or bad cell."""
@@ -89,7 +103,7 @@ class Table:
             values, unit = cells.numbers(text, *self._convention(text))
             column.unit = unit or column.unit
         overload = np.isclose(abs(values), OVERLOAD, rtol=OVERLOAD_SPREAD)
-        shifted = self._ragged & (column is not self.columns[0])
+        shifted = self._ragged & (column.position > 0)
         return np.where(np.isfinite(values) & ~overload & ~shifted, values, np.nan)
 
     @cached_property
@@ -101,14 +115,13 @@ class Table:
             counts = np.array([r.count(",") if mark == "," else len(r.split()) for r in self.rows])
             for k in np.flatnonzero(counts != np.bincount(counts).argmax()):
                 row = split(self.rows[k], mark)
-                extra = cells.kind("".join(row[end : end + 1])) == "number"
+                extra = cells.kind(cell_at(row, end)) == "number"
                 ragged[k] = extra or (mark == " " and len(row) < end)
         return ragged
 
     @cached_property
     def _proved_mark(self) -> str | None:
-        rows = spread(self.rows)
-        return cells.decimal_mark(c for column in self.columns for c in self.text(column, rows))
+        return cells.decimal_mark(cell for column in self.columns for cell in column.sample)
 
     @property
     def mark(self) -> str:
@@ -140,14 +153,12 @@ class Table:
 
     def describe(self, *columns: Column) -> str:
         """The positions and labels of the given columns, or of all, for a message."""
-        shown = columns or self.columns[:MOST_DESCRIBED]
-        described = (f"{self.columns.index(c)}: {c.label!r}" for c in shown)
-        return ", ".join(described).replace(": ''", " (no name)")
+        return ", ".join(map(str, columns or self.columns[:MOST_DESCRIBED]))
 
     def key(self, column: Column) -> Key:
         """What asks for this column and no other: its label if possible, or else its position."""
         is_unique = column.label and self.named(column.label) == [column]
-        return column.label if is_unique else self.columns.index(column)
+        return column.label if is_unique else column.position
 
     def named(self, key: str) -> list[Column]:
         """The columns that a name fits best: as written, as words, or as part of a longer label."""
@@ -178,7 +189,7 @@ class Table:
                 found = [c for c in found if c in eligible] or numbered
                 notify(
                     f"A number counts the columns from 0, and {key} also names the channel "
-                    f"{numbered[0].label!r}. Column {self.describe(*found)} was read. "
+                    f"{numbered[0].label!r}. Column {found[0]} was read. "
                     f"Pass {argument}={self.key(numbered[0])!r} for the channel of that name."
                 )
         if len(found) != 1:
@@ -196,7 +207,7 @@ class Table:
     def bad_cell(self, column: Column, row: int, *remedies: Remedy) -> Doubt:
         """The refusal of a cell that holds no number."""
         line, cell = self.line_numbers[row], self.text(column, [self.rows[row]])[0]
-        fault = f"{repr(cell[:60]) if cell else 'an empty cell'} in column {self.describe(column)}"
+        fault = f"{repr(cell[:60]) if cell else 'an empty cell'} in column {column}"
         if self._ragged[row]:
             fault = "more or fewer cells than the other rows"
         elif cells.in_doubt(cell):

@@ -33,11 +33,12 @@ def row_times(table: Table, clock: Column | None, index: Column | None) -> Times
     if not dt:
         return _by_clock(table, clock) if clock else _by_interval(table, index)
     with suppress(ValueError):  # Only times that the file states clearly can be contradicted.
-        steps, own = np.array([dt]), notes.interval(table) if not clock else None
         if clock:
             t, unit, _ = _by_clock(table, clock)
             steps = np.diff(t[np.isfinite(t)]) * unit
-            own = float(steps.mean()) if len(steps) else None
+        else:
+            steps = np.array([notes.interval(table) or dt])
+        own = steps.mean() if len(steps) else None
         if own and (abs(own - dt) > AGREES * dt or abs(steps - dt).max() > 0.5 * dt):
             notify(f"The interval given replaces the file's times, {own:g} s apart on average.")
     return _by_interval(table, index)
@@ -45,10 +46,9 @@ def row_times(table: Table, clock: Column | None, index: Column | None) -> Times
 
 def clock_for(table: Table, channel: Column, clocks: list[Column]) -> Column:
     """The time column of a channel: the nearest on its left, where each has its own."""
-    position = table.columns.index
-    left = [c for c in clocks if position(c) < position(channel)]
+    left = [c for c in clocks if c.position < channel.position]
     group = [left.pop()] if left else clocks
-    while left and position(left[-1]) == position(group[0]) - 1:
+    while left and left[-1].position == group[0].position - 1:
         group.insert(0, left.pop())
     # A timer with a stated unit is finer than the wall clock that a logger adds to it.
     timers = [c for c in group if c.kind == "number" and _labelled_unit(c)]
@@ -76,7 +76,7 @@ def _by_clock(table: Table, column: Column) -> Times:
         last_field = given or (1 if "m:ss" in label else 60 if "h:mm" in label else None)
         return Times(counts=elapsed(table.text(column), table.request.dayfirst, last_field))
     if column.kind != "number":
-        raise ValueError(f"Column {table.describe(column)} is complex. Choose another with time=.")
+        raise ValueError(f"Column {column} is complex. Choose another with time=.")
     t = table.values(column)
     written = column.unit or notes.time_unit(table)
     stated = _labelled_unit(column) or seconds(written)
@@ -116,7 +116,7 @@ def _unstated_unit(table: Table, column: Column, t: Array) -> float:
     units = dict.fromkeys([*mentioned, *likely, "ms", "s", "us"])
     fault = f"the unknown unit {column.unit!r}" if column.unit else "no clear unit"
     raise Doubt(
-        f"The time column, {table.describe(column)}, has {fault}.",
+        f"The time column, {column}, has {fault}.",
         *[({"time_unit": unit}, f"if the rows are {step:.4g} {unit} apart") for unit in units],
         *([GIVE_DT] if np.ptp(np.diff(t)) < step else []),  # It would hide a gap or a new run.
     )
