@@ -121,7 +121,8 @@ def _in_one_unit(values: Array, units: list[str]) -> tuple[Array, str]:
     if len(found) < 2:
         return values, "".join(found)
     usual = str(found[counts.argmax()])
-    base = usual[1:] if usual[:1] in PREFIXES and usual != "min" else usual
+    is_base = usual == "min" or any(unit[1:] == usual for unit in found)  # Beside mm, m is metres.
+    base = usual[1:] if usual[:1] in PREFIXES and not is_base else usual
     scaled = np.where(values == 0, 0.0, np.nan)
     for prefix, size in PREFIXES.items():
         chosen = written == prefix + base

@@ -437,6 +437,14 @@ def test_prefixes_in_cells(read):
     np.testing.assert_allclose([t, y], [[0, 5e-4, 1e-3, 1.5e-3], [0.9, 1.1, -0.02, 2]])
 
 
+def test_m_is_metres_beside_mm_and_a_prefix_beside_bare_numbers(read):
+    signal = read("t (s),x\n0,1.2 m\n0.1,1.1 m\n0.2,900 mm\n0.3,1.3 m\n")
+    np.testing.assert_allclose(signal.y, [1.2, 1.1, 0.9, 1.3])
+    assert signal.unit == "m"
+    signal = read("t (s),x\n0,700m\n0.1,800m\n0.2,900m\n0.3,1.3\n")
+    np.testing.assert_allclose(signal.y, [0.7, 0.8, 0.9, 1.3])
+
+
 def test_day_and_month(read):
     content = "".join(f"0{day}/02/2024 {h}:00,{day}\n" for day in (1, 2) for h in (0, 12))
     with pytest.raises(ValueError, match="dayfirst="):
