@@ -43,18 +43,17 @@ def _far_crossover(L: System, omega: Array) -> float | None:
     """The decade in which a shallow asymptote, such as that of 10/s^0.01, crosses a gain of 1."""
     with np.errstate(all="ignore"):
         log_gain = np.log(abs(L(1j * omega)))
-        omega, log_gain = (x[abs(log_gain) > FLAT] for x in (omega, log_gain))
-        changes = np.flatnonzero(np.diff(log_gain > 0) & (abs(np.diff(log_gain)) < STEEPEST))
+    changes = [a for a, b in sign_changes(log_gain) if abs(log_gain[b] - log_gain[a]) < STEEPEST]
     return float(omega[changes[0]]) if len(changes) == 1 else None
 
 
-def loop_curve(L: Function) -> tuple[Curve, bool]:
-    """L's frequency response, and whether it could be followed as far as L does anything."""
+def loop_curve(L: Function) -> tuple[Curve, float]:
+    """L's frequency response, and the top of its band. A curve that winds too often ends below."""
     low, high = loop_band(L)
     curve = frequency_curve(L, low / BEYOND, high * BEYOND)
     if isinstance(L, System) and _crosses_out_of_range(L):
         warn("The gain crosses its level outside 1e-290 to 1e290 rad/s, which is out of range.")
-    return curve, bool(curve.omega[-1] >= high)
+    return curve, high
 
 
 def _crosses_out_of_range(L: System) -> bool:
@@ -72,10 +71,14 @@ def gain_crossovers(curve: Curve, most: int | None = None) -> Array:
         return np.log(curve.at(omega)[0])
 
     omega = _with_tips(log_gain, curve.omega, abs)
-    level = log_gain(omega)
-    omega, level = omega[abs(level) > FLAT], level[abs(level) > FLAT]
-    changes = np.flatnonzero(np.diff(level > 0))[:most]
-    return np.array([_root(log_gain, 0, omega[k], omega[k + 1]) for k in changes])
+    brackets = omega[sign_changes(log_gain(omega))[:most]]
+    return np.array([_root(log_gain, 0, low, high) for low, high in brackets])
+
+
+def sign_changes(y: Array, slack: Array | float = FLAT) -> Array:
+    """Pairs of indices between which y goes from clearly one side of 0 to clearly the other."""
+    clear = np.flatnonzero(abs(y) > slack)
+    return np.column_stack([clear[:-1], clear[1:]])[np.diff(y[clear] > 0)]
 
 
 def phase_crossovers(curve: Curve, omega_c: Array) -> Array:
@@ -89,8 +92,6 @@ def phase_crossovers(curve: Curve, omega_c: Array) -> Array:
 
     omega = _with_tips(turns, np.union1d(curve.omega, omega_c), gap)
     omega = omega[gap(turns(omega)) > FLAT]
-    if len(omega) < 2:
-        return np.array([])
     level, log_gain = turns(omega), np.log(curve.at(omega)[0])
 
     def distance(crossover: tuple[int, float]) -> float:

@@ -4,12 +4,13 @@ Coefficients are real, so only the points on and above the real axis are handled
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
 
 import numpy as np
 
 from .._checks import Array, warn
-from ..systems.algebra import ONE, Atom, Call, Exp, Product, S, coefficients, single
+from ..systems.algebra import ONE, Atom, Call, Exp, Product, coefficients, single
 from ..systems.delays import series_of
 from ..systems.expansion import TERMS, TWELVE_DIGITS
 from ..systems.logarithm import logarithm
@@ -29,6 +30,8 @@ PATIENCE = 8  # levels in a row that find nothing, before a search is given up
 
 def zeros_within(atom: Atom, radius: float) -> list[Zero]:
     """Every zero of an atom out to the radius, and perhaps some beyond."""
+    if isinstance(atom, Exp):
+        return []
     if coefficients(atom):
         return [zero for zero in roots(atom) if zero.point.imag >= 0]
     radius = min(radius, _outer_radius(atom))
@@ -48,7 +51,7 @@ def _search_and_count(atom: Atom, radius: float) -> tuple[list[Disc], bool]:
     branches = _branch_discs(atom, OVERREACH * radius)
     f, inner = single(atom), min(inner_radius(atom), radius / 10)
     discs, quiet_levels = list(branches), 0
-    for new in search(f, (inner, OVERREACH * radius), np.pi, _both_halves(branches)):
+    for new in search(f, (inner, OVERREACH * radius), np.pi, branches):
         discs, quiet_levels = discs + new, 0 if new else quiet_levels + 1
         if quiet_levels == 1 and is_complete(f, discs, (inner, _clear_radius(discs, radius))):
             return discs, True
@@ -62,10 +65,8 @@ def zeros_near(atom: Atom, points: Array) -> list[Zero]:
     if coefficients(atom):
         return zeros_within(atom, math.inf)
     branches = _branch_discs(atom, 2 * abs(points).max())
-    zeros = [_origin(atom), *(zero for disc in branches for zero in disc.zeros)]
-    for disc in discs_round(single(atom), points, _both_halves(branches)):
-        zeros += [zero for zero in disc.zeros if not coinciding(zero, zeros).any()]
-    return zeros
+    discs = branches + discs_round(single(atom), points, branches)
+    return _distinct([[_origin(atom)], *(disc.zeros for disc in discs)])
 
 
 def with_net_orders(form: Product, found: dict[Atom, list[Zero]]) -> list[Zero]:
@@ -73,24 +74,29 @@ def with_net_orders(form: Product, found: dict[Atom, list[Zero]]) -> list[Zero]:
 
     That order is negative at a pole, and 0 at a removable point.
     """
-    distinct: list[Zero] = []
-    for zeros in found.values():
-        earlier = np.array(distinct)
-        distinct += [zero for zero in zeros if not coinciding(zero, earlier).any()]
+    distinct = _distinct(found.values())
     points, orders = np.array([zero.point for zero in distinct]), np.zeros(len(distinct))
     for atom, p in form.powers.items():
         if distinct and not isinstance(atom, Exp):
             near = np.array(found[atom] if atom in found else zeros_near(atom, points))
-            near = near.reshape(-1, 3)
-            orders += [p * near[coinciding(zero, near), 1].real.sum() for zero in distinct]
+            orders += [p * _orders_at(zero, near).sum() for zero in distinct]
     return [z._replace(order=round(order, 9)) for z, order in zip(distinct, orders, strict=True)]
 
 
-def coinciding(zero: Zero, others: list[Zero] | Array) -> Array:
-    """Which of the others are the same point, to twelve digits or to their rounding errors."""
-    points, _, errors = np.asarray(others).reshape(-1, 3).T
+def _distinct(groups: Iterable[list[Zero]]) -> list[Zero]:
+    """The zeros of all the groups, less those that an earlier group has."""
+    zeros: list[Zero] = []
+    for group in groups:
+        earlier = np.array(zeros)
+        zeros += [zero for zero in group if not len(_orders_at(zero, earlier))]
+    return zeros
+
+
+def _orders_at(zero: Zero, others: Array) -> Array:
+    """The orders of the others that are the same point, to twelve digits or to their rounding."""
+    points, orders, errors = others.reshape(-1, 3).T
     slack = np.minimum(zero.error + errors.real, FIRST_CIRCLE * abs(zero.point))
-    return abs(points - zero.point) <= slack + TWELVE_DIGITS * abs(zero.point)
+    return orders.real[abs(points - zero.point) <= slack + TWELVE_DIGITS * abs(zero.point)]
 
 
 def radius_of_phase(form: Product, phase: float) -> float:
@@ -99,21 +105,21 @@ def radius_of_phase(form: Product, phase: float) -> float:
     return math.exp(min(*logs, 690)) if logs else math.inf
 
 
-def _products(form: Product) -> Iterator[Product]:
-    """The form, and every product inside it."""
-    yield form
+def _all_powers(form: Product) -> Iterator[tuple[Atom, Fraction]]:
+    """Every atom with its power, at any depth."""
+    yield from form.powers.items()
     for atom in form.atoms():
-        yield from atom.parts()
+        for part in atom.parts():
+            yield from part.powers.items()
 
 
 def _arguments(form: Product) -> Iterator[Product]:
     """Those of the periodic functions, exp among them, which make zeros without end."""
-    for product in _products(form):
-        for atom, p in product.powers.items():
-            if isinstance(atom, Exp):
-                yield Product(float(p)) * atom.base
-            elif isinstance(atom, Call) and atom.name not in ("log", "atan"):
-                yield atom.argument
+    for atom, p in _all_powers(form):
+        if isinstance(atom, Exp):
+            yield Product(float(p)) * atom.base
+        elif isinstance(atom, Call) and atom.name not in ("log", "atan"):
+            yield atom.argument
 
 
 def _check_searchable(atom: Atom, radius: float) -> None:
@@ -123,8 +129,8 @@ def _check_searchable(atom: Atom, radius: float) -> None:
             f"Use a radius below {0.99 * most:.3g}."
         )
     for argument in _arguments(single(atom)):
-        below = [a for a in argument.side(-1).powers if not isinstance(a, Exp)]
-        for zero in with_net_orders(argument, {a: zeros_within(a, radius) for a in below}):
+        below = {a: zeros_within(a, radius) for a in argument.side(-1).powers}
+        for zero in with_net_orders(argument, below):
             if zero.order < 0 and abs(zero.point) <= radius:
                 raise ValueError(
                     f"{System(single(atom))} has an essential singularity at s = {zero.point:.6g}, "
@@ -136,18 +142,13 @@ def _check_searchable(atom: Atom, radius: float) -> None:
 def _branch_discs(atom: Atom, radius: float) -> list[Disc]:
     """The branch points away from the origin, each with the order of the atom there."""
     radicands: set[Atom] = set()
-    for product in _products(single(atom)):
-        for a, p in product.powers.items():
-            if isinstance(a, Call) and a.name in ("log", "atan"):
-                radicands |= {*(a.argument if a.name == "log" else ONE + a.argument**2).powers}
-            if p.denominator != 1:
-                radicands.add(a)
-    points: list[Zero] = []
-    for radicand in sorted(radicands - {S}, key=lambda a: a.key):
-        for zero in [] if isinstance(radicand, Exp) else zeros_within(radicand, radius):
-            if zero.point and not coinciding(zero, points).any():
-                points.append(zero)
-    return [_branch_disc(atom, zero) for zero in points]
+    for a, p in _all_powers(single(atom)):
+        if isinstance(a, Call) and a.name in ("log", "atan"):
+            radicands |= {*(a.argument if a.name == "log" else ONE + a.argument**2).powers}
+        if p.denominator != 1:
+            radicands.add(a)
+    zeros = _distinct(zeros_within(a, radius) for a in sorted(radicands, key=lambda a: a.key))
+    return [_branch_disc(atom, zero) for zero in zeros if zero.point]
 
 
 def _branch_disc(atom: Atom, branch: Zero) -> Disc:
@@ -160,14 +161,9 @@ def _branch_disc(atom: Atom, branch: Zero) -> Disc:
     return Disc(branch.point, distance, [branch._replace(order=round(order, 3))])
 
 
-def _both_halves(discs: list[Disc]) -> Array:
-    centres = np.array([disc.centre for disc in discs], complex)
-    return np.append(centres, centres.conj())
-
-
 def _may_be_cut(branches: list[Disc]) -> bool:
     """Whether a cut may leave the real axis, as that of √(s² + 3s + 2) does."""
-    return len(_both_halves(branches)) > 2 or any(disc.centre.imag for disc in branches)
+    return len(branches) > 1 or any(disc.centre.imag for disc in branches)
 
 
 def _origin(atom: Atom) -> Zero:

@@ -66,8 +66,8 @@ def bandwidth(G: Any) -> float:
     level = THREE_DECIBELS * abs(dcgain(G))
     if not 0 < level < math.inf:
         return math.nan if level else math.inf
-    curve, is_whole = loop_curve(G / level if isinstance(G, System) else lambda s: G(s) / level)
+    curve, high = loop_curve(G / level if isinstance(G, System) else lambda s: G(s) / level)
     crossings = gain_crossovers(curve, most=1)
-    if not len(crossings) and not is_whole:
+    if not len(crossings) and curve.omega[-1] < high:
         warn(f"G cannot be followed past {curve.omega[-1]:.3g} rad/s. Its gain may fall there.")
     return float(crossings[0]) if len(crossings) else math.inf

@@ -49,30 +49,17 @@ class Count(NamedTuple):
 def count_right_of_axis(atom: Sum) -> Count:
     """The zeros of a sum whose own parts have no singularity in the right half-plane."""
     f = _Characteristic(atom)
-    if not f.least:
+    if f.least <= 0:
         return Count(math.inf, np.array([]), f.rates)
     inner, outer = inner_radius(atom), f.outer_radius()
     angles = np.linspace(0, np.pi / 2 - TILT, 17)
     heights = np.geomspace(inner, outer, 10 * math.ceil(math.log10(outer) - math.log10(inner)))
-    heights = _following_the_delays(f, heights)
+    heights = f.following_the_delays(heights)
     small_arc, _ = _walk(lambda angle: f(inner * np.exp(1j * angle)), angles)
     large_arc, _ = _walk(lambda angle: f(outer * np.exp(1j * angle)), angles)
     axis, heights = _walk(lambda x: f(_axis(x)), heights)
     count = round((large_arc - axis - small_arc) / np.pi)
     return Count(count, 1j * _crowded(heights), (inner, outer))
-
-
-def _following_the_delays(f: "_Characteristic", heights: Array) -> Array:
-    """More heights, so that no band is passed over in which the delayed terms are faded in.
-
-    Their share is followed only while it is near 1. It is infinite at a zero of the
-    undelayed term, and samples that crowded there would be taken for a zero of the whole.
-    """
-
-    def share(height: Array) -> Array:
-        return 0.1 + np.minimum(f.delayed_share(_axis(height)), 2)
-
-    return trace(share, heights, SHARE_STEP, MOST_POINTS)[0]
 
 
 def _axis(height: Array) -> Array:
@@ -97,7 +84,7 @@ class _Characteristic:
     """A sum written as undelayed·(1 + Σ q·exp(−sθ)) + Σ rest·exp(−sθ), and scaled to tend to 1.
 
     The bracket is the neutral part: all that is left of the delays at high frequency. `least` is a
-    floor under its size in the right half-plane, or 0 if it has zeros there or on the axis.
+    floor under its size in the right half-plane, as `_least_size` gives it.
     """
 
     def __init__(self, atom: Sum) -> None:
@@ -112,10 +99,9 @@ class _Characteristic:
 
         self.neutral = {delay: ratio.lead for delay, ratio in ratios.items() if ratio.degree == 0}
         is_advanced = any(ratio.degree > 0 for ratio in ratios.values())
-        least = 0.0 if is_advanced else _least_size(self.neutral)
-        if math.isnan(least) and any((part / undelayed).powers for part in parts.values()):
+        self.least = -math.inf if is_advanced else _least_size(self.neutral)
+        if self.least == 0 and any((part / undelayed).powers for part in parts.values()):
             raise Undecided("an endless chain of poles draws ever nearer to the imaginary axis")
-        self.least = 0.0 if math.isnan(least) else least
 
         corner = single(S) + Product(self.rates[1])
         scale = corner ** Fraction(-series.degree) / Product(series.lead)
@@ -129,12 +115,24 @@ class _Characteristic:
         neutral = 1 + sum(q * np.exp(-float(delay) * s) for delay, q in self.neutral.items())
         return undelayed + np.interp(share, FADE, (0, 1)) * delayed / neutral
 
-    def delayed_share(self, s: Array) -> Array:
-        """How large the rests can be, beside the undelayed term."""
-        return self._parts(s)[2]
+    def following_the_delays(self, heights: Array) -> Array:
+        """More heights, so that no band is passed over in which the delayed terms are faded in.
+
+        Their share is followed only while it is near 1. It is infinite at a zero of the
+        undelayed term, and samples that crowded there would be taken for a zero of the whole.
+        """
+
+        def capped_share(height: Array) -> Array:
+            _, _, share = self._parts(_axis(height))
+            return 0.1 + np.minimum(share, 2)
+
+        return trace(capped_share, heights, SHARE_STEP, MOST_POINTS)[0]
 
     def _parts(self, s: Array) -> tuple[Array, dict[Fraction, Array], Array]:
-        """The rests are found by subtracting numbers, as subtracting forms would multiply out."""
+        """The undelayed term, the rests, and how large a share of that term they can be.
+
+        The rests are found by subtracting numbers, as subtracting forms would multiply out.
+        """
         with np.errstate(all="ignore"):
             undelayed = values(self.undelayed, s)
             rests = {
@@ -157,7 +155,7 @@ class _Characteristic:
 def _least_size(neutral: dict[Fraction, float]) -> float:
     """A floor under |1 + Σ q·exp(−sθ)| in the right half-plane.
 
-    It is 0 if there are zeros inside, and NaN if there are zeros on the axis only.
+    It is 0 if there are zeros on the axis only, and −∞ if there are zeros inside.
     """
     margin = 1 - sum(abs(q) for q in neutral.values())
     if margin > TWELVE_DIGITS:
@@ -168,7 +166,7 @@ def _least_size(neutral: dict[Fraction, float]) -> float:
     if degree > MOST_DEGREE:
         # Two unrelated delays come as near as one likes to any pair of phases.
         if len(neutral) == 2 and margin < -0.05 or abs(neutral[max(neutral)]) >= 1:
-            return 0.0
+            return -math.inf
         raise Undecided("several unrelated delays act round loops with no lag in them")
     rising = np.zeros(int(degree) + 1)
     rising[0] = 1
@@ -185,6 +183,6 @@ def _least_in_unit_disc(rising: Array) -> float:
     roots = np.roots(rising[::-1])
     nearest = abs(roots).min()
     if nearest <= ON_CIRCLE[1]:
-        return 0.0 if nearest < ON_CIRCLE[0] else math.nan
+        return -math.inf if nearest < ON_CIRCLE[0] else 0.0
     beside_roots = abs(np.polyval(rising[::-1], roots / abs(roots))).min()
     return float(min(abs(np.fft.fft(rising, 2**16)).min(), beside_roots) / 2)

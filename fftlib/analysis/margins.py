@@ -11,16 +11,13 @@ from ..records import FrequencyResponse
 from ..systems.build import feedback, system_or_function
 from ..systems.delays import has_delay, series_of
 from ..systems.system import System
-from .crossovers import BEYOND, FLAT, gain_crossovers, loop_band, loop_curve, phase_crossovers
+from .crossovers import BEYOND, FLAT, gain_crossovers, loop_curve, phase_crossovers
 from .gain import steady_gain
 from .measured_margins import measured_margins
 from .stability import is_stable
 from .trace import Curve
 
-LOOKS_SAFE = (
-    1 + 1e-6,
-    1e-4,
-)  # a gain margin and a phase margin that are clear of the critical point
+LOOKS_SAFE = 1 + 1e-6, 1e-4  # a gain margin and a phase margin clear of the critical point
 LEVEL = 1e-3  # a gain that changes less than this between samples has levelled off
 
 
@@ -82,16 +79,16 @@ def all_margins(L: Any) -> Margins:
     if isinstance(L, FrequencyResponse):
         return Margins(*measured_margins(L))
     L = system_or_function(L)
-    (curve, is_whole), (_, high) = loop_curve(L), loop_band(L)
+    curve, high = loop_curve(L)
     beyond = np.geomspace(curve.omega[-1], high * BEYOND, 1000)
-    if not is_whole and abs(evaluate(L, 1j * beyond)).max() > 1:
+    if curve.omega[-1] < high and abs(evaluate(L, 1j * beyond)).max() > 1:
         warn(
             f"L winds too often to follow past {curve.omega[-1]:.3g} rad/s: crossovers are missed."
         )
     omega_c = gain_crossovers(curve)
-    phases = np.degrees(curve.at(omega_c)[1]) % 360 - 180 if len(omega_c) else omega_c
+    phases = np.degrees(curve.at(omega_c)[1]) % 360 - 180
     omega_180 = phase_crossovers(curve, omega_c)
-    gains = 1 / curve.at(omega_180)[0] if len(omega_180) else omega_180
+    gains = 1 / curve.at(omega_180)[0]
     if _creeps_to_a_limit(curve):
         omega_180 = np.where(omega_180 > high * BEYOND / 10, np.inf, omega_180)
     if -math.inf < (at_zero := steady_gain(L)) < 0:

@@ -11,12 +11,13 @@ from scipy.optimize import brentq
 from .._checks import Array, warn
 from ..records import FrequencyResponse
 from ..responses.measured_noise import is_drowned, local_noise, roughness, smoothed
+from .crossovers import FLAT, MOST_CROSSOVERS, sign_changes
 
 FEWEST = 5  # neighbouring points that make a curve
 SIGNIFICANT = 3  # standard errors by which a curve must clear a level to have passed it
 LEAST_COHERENCE = 0.5  # half signal and half noise
 ROUGH = 0.08  # an error, in radians or as a share of the gain, that is worth a warning
-MOST_TURNS = 50
+GAIN, PHASE = 0, 1  # the rows of the curves
 
 
 class _Crossover(NamedTuple):
@@ -38,7 +39,7 @@ def measured_margins(L: FrequencyResponse) -> tuple[Array, Array, Array, Array]:
             "Measure more of them, or drive the loop harder."
         )
     half_turns = sorted(c for each in stretches for c in each.phase_crossovers())
-    unit_gains = sorted(c for each in stretches for c in each.crossovers(0, 0.0))
+    unit_gains = sorted(c for each in stretches for c in each.crossovers(GAIN, 0.0))
 
     low, high = np.exp([stretches[0].x[0], stretches[-1].x[-1]])
     band = f"in the usable data, from {low:.3g} to {high:.3g} rad/s"
@@ -47,7 +48,7 @@ def measured_margins(L: FrequencyResponse) -> tuple[Array, Array, Array, Array]:
         doubts.append(f"The phase does not reach −180° {band}, so the gain margin is unknown.")
     if not unit_gains:
         doubts.append(f"The gain does not pass 1 {band}, so the phase margin is unknown.")
-    elif stretches[-1].curves[0, -1] > 0:
+    elif stretches[-1].curves[GAIN, -1] > 0:
         doubts.append(f"The gain ends above 1 {band}, so a crossover is missed.")
     if doubts:
         warn(" ".join([*doubts, "Measure a wider band, or fit a model."]))
@@ -74,23 +75,20 @@ class _Stretch:
         self.spline = scipy.interpolate.CubicSpline(x, self.curves, axis=1)
 
     def phase_crossovers(self) -> Iterator[_Crossover]:
-        turns = self.curves[1] / math.tau - 0.5  # a whole number at each crossover
-        for turn in np.arange(np.floor(turns.max()), turns.min(), -1)[:MOST_TURNS]:
-            yield from self.crossovers(1, math.tau * (turn + 0.5))
+        turns = self.curves[PHASE] / math.tau - 0.5  # a whole number at each crossover
+        for turn in np.arange(np.floor(turns.max()), turns.min(), -1)[:MOST_CROSSOVERS]:
+            yield from self.crossovers(PHASE, math.tau * (turn + 0.5))
 
     def crossovers(self, row: int, level: float) -> Iterator[_Crossover]:
         """Where a curve goes from clearly one side of a level to clearly the other."""
-        gap = self.curves[row] - level
-        is_clear = abs(gap) > SIGNIFICANT * self.errors[row] + 1e-9
-        clear = np.flatnonzero(is_clear)
-        for a, b in zip(clear[:-1], clear[1:], strict=True):
-            if gap[a] * gap[b] < 0:
-                x = brentq(lambda x: self.spline(x)[row] - level, self.x[a], self.x[b])
-                k = int(np.searchsorted(self.x, x).clip(1))
-                straight = [np.interp(x, self.x, curve) for curve in self.curves]
-                error = self.errors[:, k].max() + abs(self.spline(x) - straight).max()
-                log_gain, phase = self.spline(x)
-                yield _Crossover(math.exp(x), math.exp(log_gain), phase, error)
+        slack = SIGNIFICANT * self.errors[row] + FLAT
+        for low, high in self.x[sign_changes(self.curves[row] - level, slack)]:
+            x = brentq(lambda x: self.spline(x)[row] - level, low, high)
+            k = int(np.searchsorted(self.x, x).clip(1))
+            straight = [np.interp(x, self.x, curve) for curve in self.curves]
+            error = self.errors[:, k].max() + abs(self.spline(x) - straight).max()
+            log_gain, phase = self.spline(x)
+            yield _Crossover(math.exp(x), math.exp(log_gain), phase, error)
 
 
 def _stretches(L: FrequencyResponse) -> Iterator[_Stretch]:

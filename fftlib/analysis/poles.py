@@ -72,21 +72,19 @@ def _points(form: Product, sign: int, radius: float | None) -> Array:
 
 def _candidates(side: Product, limit: float) -> dict[Atom, list[Zero]]:
     """The zeros of each factor on one side of the fraction bar."""
-    atoms = [atom for atom in side.powers if not isinstance(atom, Exp)]
-    reach = limit if limit < math.inf else _default_radius(atoms)
-    radii = {
-        atom: reach if radius_of_phase(single(atom), 1) < math.inf else limit for atom in atoms
-    }
-    return {a: [z for z in zeros_within(a, r) if abs(z.point) <= r] for a, r in radii.items()}
+    side = Product(1, {atom: p for atom, p in side.powers.items() if not isinstance(atom, Exp)})
+    found = {}
+    for atom in side.powers:
+        is_endless = limit == math.inf and radius_of_phase(single(atom), 1) < math.inf
+        radius = _default_radius(side) if is_endless else limit
+        found[atom] = [zero for zero in zeros_within(atom, radius) if abs(zero.point) <= radius]
+    return found
 
 
-def _default_radius(atoms: list[Atom]) -> float:
-    """How far to follow the endless chains of these factors. Infinite if they have none."""
-    least, most = (
-        min((radius_of_phase(single(atom), phase) for atom in atoms), default=math.inf)
-        for phase in DEFAULT_PHASES
-    )
-    fastest = max((rates(single(atom))[1] for atom in atoms if atom != S), default=0)
+def _default_radius(side: Product) -> float:
+    """How far to follow the endless chains of these factors."""
+    least, most = (radius_of_phase(side, phase) for phase in DEFAULT_PHASES)
+    _, fastest = rates(side)
     return max(least, min(2 * fastest, most))
 
 

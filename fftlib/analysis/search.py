@@ -39,7 +39,7 @@ class Disc(NamedTuple):
 
 
 def search(
-    f: Product, radii: tuple[float, float], angle: float, branch_points: Array
+    f: Product, radii: tuple[float, float], angle: float, branches: list[Disc]
 ) -> Iterator[list[Disc]]:
     """Search ever finer cells from the positive real axis to `angle`. Yield what each adds."""
     side, (low, high) = FIRST_CELL, np.log(radii)
@@ -49,7 +49,7 @@ def search(
     for _ in range(LEVELS):
         is_bent, is_near = _survey(f, cells, side)
         reached = _newton(f, np.exp(cells[is_bent & is_near]), 2 * side)
-        new = _new_discs(f, reached[abs(reached) > radii[0]], discs, branch_points)
+        new = _new_discs(f, reached[abs(reached) > radii[0]], discs, branches)
         discs += new
         yield new
         cells, side = (cells[is_bent, None] + side / 4 * _CORNERS).ravel(), side / 2
@@ -80,18 +80,18 @@ def _newton(f: Product, starts: Array, reach: float) -> Array:
             step = 1 / slope
             is_settled = (abs(step) < 0.01 * FIRST_CIRCLE * abs(s)) | ~(rounding < 100 * CLEAR)
             settled.append(s[is_settled])
-            s = from_above(s - step)
+            s = _from_above(s - step)
             goes_on = ~is_settled & (abs(s - starts) < reach * abs(starts))
         s, starts = s[goes_on], starts[goes_on]
     return np.concatenate(settled)
 
 
-def from_above(s: Array) -> Array:
+def _from_above(s: Array) -> Array:
     """The points or their mirror images, whichever are in the upper half-plane."""
     return s.real + 1j * np.maximum(abs(s.imag), ABOVE * abs(s))
 
 
-def _new_discs(f: Product, points: Array, known: list[Disc], branch_points: Array) -> list[Disc]:
+def _new_discs(f: Product, points: Array, known: list[Disc], branches: list[Disc]) -> list[Disc]:
     """A disc for each zero that the points have come to, unless an earlier disc holds it."""
     _, distinct = np.unique(np.round(np.log(points) / FIRST_CIRCLE), return_index=True)
     centres = np.array([disc.centre for disc in known], complex)
@@ -101,17 +101,17 @@ def _new_discs(f: Product, points: Array, known: list[Disc], branch_points: Arra
         return bool((abs(point - centres) > radii).all())
 
     new = []
-    for disc in discs_round(f, np.array([*filter(is_new, points[distinct])]), branch_points):
+    for disc in discs_round(f, np.array([*filter(is_new, points[distinct])]), branches):
         if zeros := [zero for zero in disc.zeros if is_new(zero.point)]:
             new.append(disc._replace(zeros=zeros))
             centres, radii = np.append(centres, disc.centre), np.append(radii, disc.radius)
     return new
 
 
-def discs_round(f: Product, centres: Array, branch_points: Array) -> list[Disc]:
+def discs_round(f: Product, centres: Array, branches: list[Disc]) -> list[Disc]:
     """The smallest clear circle round each centre, where one fits between the branch points."""
-    centres = from_above(centres)
-    room = abs(centres[:, None] - np.append(branch_points, 0)).min(axis=1) / 2
+    centres = _from_above(centres)  # so a branch point is nearer than its mirror image
+    room = abs(centres[:, None] - [0, *(disc.centre for disc in branches)]).min(axis=1) / 2
     radii, discs = np.minimum(FIRST_CIRCLE * abs(centres), room / 2), []
     while (fits := radii < room).any():
         centres, radii, room = centres[fits], radii[fits], room[fits]

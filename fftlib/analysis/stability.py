@@ -124,7 +124,7 @@ def _found_zeros_cancel(
     """Search the right half-plane until a zero does not cancel, or `count` of them have."""
     slow, fast = rates(single(atom))
     radii = radii or (slow / QUICK_REACH[0], fast * QUICK_REACH[1])
-    levels = search(single(atom), radii, np.pi / 2 + FIRST_CELL / 2, np.zeros(0))
+    levels = search(single(atom), radii, np.pi / 2 + FIRST_CELL / 2, branches=[])
     for discs in islice(levels, QUICK_LEVELS if count == math.inf else None):
         zeros = [zero for disc in discs for zero in disc.zeros]
         if _singular(atom, form, zeros):
