@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import signal
 
-from .._checks import Array, positive, warn
+from .._checks import EPS, Array, positive, warn
 from ..records import FrequencyResponse, Signal, real_signal
 from .pairs import require_movement, shared_times
 
@@ -29,7 +29,7 @@ class _Spectra(NamedTuple):
     @property
     def unexplained(self) -> float:
         """The share of the output's power that the input does not explain, freed of its bias."""
-        share = np.average(1 - self.coherence, weights=self.yy)
+        share = np.average(1 - self.coherence, weights=np.maximum(self.yy, 1e-300))
         return float(share * self.averages / max(self.averages - 1, 1))
 
 
@@ -64,7 +64,7 @@ def estimate_response(
     (array([3., 3.]), array([1., 1.]))
     """
     u, y = shared_times(real_signal(u, "u"), real_signal(y, "y"))
-    require_movement(u, y)
+    require_movement(u.y, y.y)
     if segment is not None and period is not None:
         raise ValueError("A period sets the segments' length. Pass segment or period, not both.")
     if period is not None:
@@ -73,7 +73,13 @@ def estimate_response(
         repeat = _exact_period(u.y) if segment is None else 0
     spectra = _periodic(u, y, repeat) if repeat else _welch(u, y, segment)
 
-    excited = spectra.uu > (UNEXCITED if repeat else LEAKAGE) * spectra.uu.max()
+    rounding = EPS * np.var(u.y) * u.dt
+    excited = spectra.uu > max((UNEXCITED if repeat else LEAKAGE) * spectra.uu.max(), rounding)
+    if not excited.any():
+        raise ValueError(
+            f"u excites nothing between 0 Hz and the Nyquist frequency, {0.5 / u.dt:g} Hz. "
+            "Sample faster, or use a multisine or a random input."
+        )
     f, values = spectra.f[excited], spectra.uy[excited] / spectra.uu[excited]
     if len(f) < 2:
         raise ValueError(

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import least_squares
 
-from .._checks import Array, number, warn
+from .._checks import Array, Function, number, warn
 from ..records import FrequencyResponse
 from ..systems.build import tf
 from ..systems.parse import free_names
@@ -17,7 +17,7 @@ from .formula import Formula
 from .frequency_data import FrequencyData
 from .residuals import errors_in_frequency, errors_in_time, is_white
 from .result import Fit, on_response, on_signals
-from .search import Data, Search, Trial, guarded
+from .search import USABLE, Data, Search, Trial, guarded
 from .time_data import TimeData, input_and_output, is_made_of_steps
 
 STEP = 1e-5  # of a parameter, for a derivative
@@ -136,14 +136,10 @@ def _limits(name: str, pair: Any) -> tuple[float, float]:
 
 def _readings(u: Any, y: Any, hold: bool | None) -> list[Data]:
     """The record with its input read in each way that is open, the likelier first."""
-    u, y, rest = input_and_output(u, y)
-    if hold is not None:
-        holds = [hold]
-    elif not np.ptp(u.y):
-        holds = [True]
-    else:
-        holds = [True, False] if is_made_of_steps(u.y) else [False, True]
-    return [TimeData(u.y - rest, y.y, y.dt, hold=each) for each in holds]
+    u, y = input_and_output(u, y)
+    likelier = is_made_of_steps(u) if hold is None else bool(hold)
+    holds = [likelier, not likelier] if hold is None and np.ptp(u) else [likelier]
+    return [TimeData(u, y.y, y.dt, hold=each) for each in holds]
 
 
 def _contenders(formula: Formula, readings: list[Data], p: Array) -> list[tuple[Data, Trial]]:
@@ -186,12 +182,12 @@ def _refined(formula: Formula, data: Data, p: Array) -> Trial:
             gtol=1e-14,
             max_nfev=patience,
         )
-        if np.mean(exact(found.x * scale) ** 2) < 1e50:
+        if np.mean(exact(found.x * scale) ** 2) < USABLE:
             p = found.x * scale
     return Trial(float(np.mean(found.fun**2)), p)
 
 
-def _steps(residual: Any, p: Array) -> Array:
+def _steps(residual: Function, p: Array) -> Array:
     """A small step for each parameter, made larger for one that has shrunk to nearly nothing."""
     here, steps = residual(p), STEP * abs(p)
     for k, direction in enumerate(np.diag(np.sign(p))):
@@ -202,7 +198,7 @@ def _steps(residual: Any, p: Array) -> Array:
     return steps
 
 
-def _jacobian(residual: Any, p: Array, steps: Array) -> Array:
+def _jacobian(residual: Function, p: Array, steps: Array) -> Array:
     """Second-order differences on the side away from zero, which a delay may not cross."""
     here, moves = residual(p), np.diag(np.copysign(steps, p))
     differences = [4 * residual(p + move) - residual(p + 2 * move) - 3 * here for move in moves]

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .._checks import Array
 from ..records import Signal
 
 
@@ -28,8 +29,8 @@ def shared_times(u: Signal, y: Signal) -> tuple[Signal, Signal]:
     return u, y
 
 
-def require_movement(u: Signal, y: Signal) -> None:
-    if not np.ptp(u.y):
+def require_movement(u: Array, y: Array) -> None:
+    if not np.ptp(u):
         raise ValueError("u never changes, so it excites nothing. Record an input that moves.")
-    if not np.ptp(y.y):
+    if not np.ptp(y):
         raise ValueError("y never changes, so it shows no response. Check the channel.")

@@ -124,11 +124,11 @@ def _system(formula: str, estimates: Estimates) -> System:
 
 def on_signals(formula: str, estimates: Estimates, u: Any, y: Any, *, hold: bool) -> Fit:
     """The model beside a record in time."""
-    u, y, rest = input_and_output(u, y)
-    response = TimeData(u.y - rest, y.y, y.dt, hold=hold).simulate(_system(formula, estimates))
+    u, y = input_and_output(u, y)
+    response = TimeData(u, y.y, y.dt, hold=hold).simulate(_system(formula, estimates))
     level = float(np.mean(y.y - response))
     left = y.y - response - level
-    verdict = _verdict(u.y, y.y, response, left)
+    verdict = _verdict(u, y.y, response, left)
     return Fit(
         formula,
         estimates,

@@ -28,6 +28,8 @@ ECHO_DRAWS = 90  # A delay inside a sum has many narrow minima, and no short cut
 REACH = 20  # A descent may change a parameter by a factor of up to e²⁰.
 SAME_COST = 1e-3  # Costs that differ by less than this share are one minimum.
 EXACT = 1e-9  # a mean squared residual that nothing could usefully improve on
+ABSURD = 1e30  # the residual of parameters that make no system, and the most that any other has
+USABLE = 1e50  # a mean squared residual below this has no absurd residual in it
 
 
 class Trial(NamedTuple):
@@ -40,9 +42,9 @@ def guarded(residual: Callable[[System], Array], formula: Formula, n: int) -> Ca
 
     def function(p: Array) -> Array:
         try:
-            return np.nan_to_num(residual(formula(p)), nan=1e30).clip(-1e30, 1e30)
+            return np.nan_to_num(residual(formula(p)), nan=ABSURD).clip(-ABSURD, ABSURD)
         except ValueError:
-            return np.full(n, 1e30)
+            return np.full(n, ABSURD)
 
     return function
 
@@ -76,7 +78,7 @@ class Search:
             idle = idle + 1 if self.best.cost > (1 - SAME_COST) * before else 0
             if self.best.cost < EXACT or idle >= (1 if self.hits > self.n else 3):
                 break
-        if not self.best.cost < 1e50:
+        if not self.best.cost < USABLE:
             self.formula(np.linspace(0.6, 0.9, self.n))  # raises, if the text itself is at fault
             raise self.refusal or ValueError(
                 "No values of the parameters make this formula a causal system that can follow "

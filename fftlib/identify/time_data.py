@@ -24,22 +24,22 @@ SEARCH_SAMPLES = 400, 2500  # The search averages a record towards the first, an
 FEW_MOVES = 0.05  # An input that changes at a smaller share of its samples is made of steps.
 
 
-def input_and_output(u: Any, y: Any) -> tuple[Signal, Signal, float]:
-    """The two records on the same times, and the level at which the input was at rest."""
+def input_and_output(u: Any, y: Any) -> tuple[Array, Signal]:
+    """The input's samples, counted from its level at rest, and the output at the same times."""
     y = real_signal(y, "y")
     if isinstance(u, numbers.Number):
         u = Signal(y.t, np.full(len(y.t), number(u, "u")))
     whole = real_signal(u, "u")
     u, y = shared_times(whole, y)
     rest = _resting_level(whole.y) if np.ptp(whole.y) else 0.0
-    require_movement(Signal(u.t, np.append(u.y[1:], rest)), y)
+    require_movement(np.append(u.y[1:], rest), y.y)
     before = whole.y[whole.t < u.t[0] - u.dt / 2]
     if len(before) and abs(before - rest).max() > 0.1 * abs(whole.y - rest).max():
         raise ValueError(
             f"u acts before y begins at {y.t[0]:g} s, so the plant is not at rest there. "
             "Pass an output that was recorded from the start."
         )
-    return u, y, rest
+    return u.y - rest, y
 
 
 def _resting_level(u: Array) -> float:

@@ -83,3 +83,18 @@ def test_bad_input():
     ]:
         with pytest.raises(ValueError, match=message):
             estimate_response(*pair, **options)
+
+
+@pytest.mark.parametrize(("level", "size"), [(0, 1), (0.1, 0.37)])
+def test_an_input_at_the_nyquist_frequency_is_refused(level, size):
+    t = np.arange(600.0)
+    u = level + size * (-1) ** t
+    for period in None, 10:
+        with pytest.raises(ValueError, match="Nyquist frequency, 0.5 Hz"):
+            estimate_response(Signal(t, u), Signal(t, 2 * u), period=period)
+
+
+def test_an_output_that_moves_only_in_the_period_that_is_left_out():
+    t, u = np.arange(600.0), np.tile(np.random.default_rng(0).normal(size=50), 12)
+    with pytest.warns(UserWarning, match="coherence is low"):
+        assert not estimate_response(Signal(t, u), Signal(t, 1.0 * (t < 3))).values.any()

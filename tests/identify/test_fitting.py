@@ -83,6 +83,12 @@ def test_validation_keeps_the_parameters(lag):
     assert "model is wrong" in other.doubts[0]
 
 
+def test_validation_reads_the_input_as_the_fit_did():
+    record = random_test([2], [0.5, 1], n=200, noise=0)
+    found = fit("K/(T*s+1)", *record, hold=np.False_)
+    assert found.validate(*record).rms == found.rms < 1e-4
+
+
 def test_a_half_order_plant():
     t = np.arange(600.0)
     y = 5 * (1 - special.erfcx(np.sqrt(t / 20))) + np.random.default_rng(3).normal(0, 0.005, 600)
