@@ -1,23 +1,22 @@
-"""Read a finely sampled periodic curve between its samples, by local polynomials."""
+"""Read a finely sampled periodic curve between its samples, by local polynomials.
+
+Lagrange's polynomial through the values y_k at evenly spaced nodes k is, in barycentric form,
+
+    p(x) = Σ w_k·y_k/(x − k) / Σ w_k/(x − k),
+
+where the weights w_k are binomial coefficients of alternating sign.
+"""
+
+import math
 
 import numpy as np
-from numpy.polynomial.polynomial import polyfromroots
 
-from .._checks import Array
+from .._checks import EPS, Array
 
 _POINTS = 16
-_OFFSETS = np.arange(_POINTS) - (_POINTS // 2 - 1)
+_NODES = np.arange(_POINTS)[:, None] - (_POINTS // 2 - 1)  # counted from the sample just before x
+_WEIGHTS = np.array([(-1) ** k * math.comb(_POINTS - 1, k) for k in range(_POINTS)]) / 2**_POINTS
 _BLOCK = 1024  # positions at a time, so that the work stays in the processor's cache
-
-
-def _lagrange_polynomials() -> Array:
-    """Row i holds the polynomial that is 1 at node i and 0 at the rest, about the nodes' centre."""
-    nodes = _OFFSETS - 0.5
-    others = [np.delete(nodes, i) for i in range(_POINTS)]
-    return np.array([polyfromroots(o) / np.prod(x - o) for x, o in zip(nodes, others, strict=True)])
-
-
-_LAGRANGE = _lagrange_polynomials()
 
 
 def interpolate(samples: Array, positions: Array) -> Array:
@@ -26,9 +25,8 @@ def interpolate(samples: Array, positions: Array) -> Array:
     for start in range(0, len(positions), _BLOCK):
         here = positions[start : start + _BLOCK]
         left = np.floor(here)
-        neighbours = samples[left.astype(int) + _OFFSETS[:, None]]  # negative indices wrap round
-        coefficients, x = _LAGRANGE.T @ neighbours, here - left - 0.5
-        while len(coefficients) > 1:  # Estrin's scheme: pairs of terms make a polynomial in x²
-            coefficients, x = coefficients[::2] + x * coefficients[1::2], x * x
-        result[start : start + _BLOCK] = coefficients[0]
+        neighbours = samples.take(left.astype(int) + _NODES)  # negative indices wrap round
+        x = (here - left).clip(EPS**2, 1 - EPS)  # on a node, the formula would be ∞/∞
+        nearness = x * (1 - x) / (x - _NODES)  # the common factor cancels, and prevents overflow
+        result[start : start + _BLOCK] = _WEIGHTS @ (nearness * neighbours) / (_WEIGHTS @ nearness)
     return result
