@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from .._checks import Function
-from .bromwich import DAMPING, OVERSAMPLING, BromwichSum, Sampling, bromwich_sum
+from .bromwich import DAMPING, BromwichSum, Sampling, bromwich_sum
 from .estimate import TINY
 
 _HARMLESS = 1e-11  # a precursor that would add this share of the response's size is accepted
@@ -60,8 +60,8 @@ def _excess(bromwich: BromwichSum, scale: float) -> float:
 
 def _peaks_too_late(bromwich: BromwichSum) -> bool:
     """Whether rounding comes from values past the horizon, as of t⁸⁰, which more damping cuts."""
-    time = bromwich.crest * bromwich.step / OVERSAMPLING  # The period ends in the ringing of t = 0.
-    return _LATE * bromwich.horizon < time < bromwich.period - bromwich.resolution
+    end = bromwich.period - bromwich.resolution  # The period ends in the ringing of t = 0.
+    return _LATE * bromwich.horizon < bromwich.crest < end
 
 
 def _is_incurable(current: BromwichSum, moved: BromwichSum) -> bool:

@@ -45,9 +45,9 @@ def taper(x: Array, middle: float = 0.6) -> Array:
 
 
 def taper_and_change(x: Array) -> tuple[Array, Array]:
-    """The taper, and the band of frequencies by which a narrower one differs from it."""
+    """The taper, and the band by which a narrower one differs, doubled to stand for ±ω."""
     weights = taper(x)
-    return weights, weights - taper(x, middle=0.5)
+    return weights, 2 * (weights - taper(x, middle=0.5))
 
 
 class Sampling(NamedTuple):
@@ -64,49 +64,31 @@ class BromwichSum:
 
     sampling: Sampling
     horizon: float
+    period: float  # P
+    step: float  # the time between two entries of `change`
+    growth: float  # the rate of growth that the abscissa allows for
     abscissa: float  # σ
     damped: Array  # f(t)·exp(−σt) over one period
     change: Array  # what a narrower taper would change in `damped`, as an analytic signal
     precursor: float  # the largest |damped| before t = 0 or a dead time, where f is zero
-    crest: int  # the index of the largest |damped|
+    size: float  # the largest |damped|
+    crest: float  # the time at which it is reached
     overflow_error: float  # the most that samples which overflowed could add to `damped`
     tail: float  # the rough size of f beyond the horizon
     scale: float  # what errors are measured against: as a rule, the largest |f|
 
-    @cached_property
-    def period(self) -> float:
-        return self.sampling.span * self.horizon
-
-    @cached_property
-    def step(self) -> float:
-        """The time between two entries of `change`."""
-        return self.period / self.sampling.points
-
-    @property
-    def bandwidth(self) -> float:
-        return 2 * np.pi / self.step
-
     @property
     def resolution(self) -> float:
-        return RESOLUTION / self.bandwidth
+        return RESOLUTION * self.step / (2 * np.pi)
 
     @property
-    def growth(self) -> float:
-        """The rate of growth that the abscissa allows for."""
-        return max(self.abscissa - DAMPING / self.period, 0.0)
-
-    @cached_property
-    def size(self) -> float:
-        return float(abs(self.damped[self.crest]))
-
-    @cached_property
     def noise(self) -> float:
         """The precursor, plus the FFT's own rounding."""
         return self.precursor + EPS * self.size
 
-    def position(self, t: Array | float) -> Array:
+    def position(self, t: Array) -> Array:
         """Times as fractional indices of `damped`."""
-        return np.asarray(t) * (OVERSAMPLING / self.step)
+        return t * (OVERSAMPLING / self.step)
 
     def undamping(self, t: Array | float) -> Array:
         return np.exp(self.abscissa * t)
@@ -115,27 +97,29 @@ class BromwichSum:
         """The response: interpolate, then undo the damping."""
         return interpolate(self.damped, self.position(t)) * self.undamping(t)
 
-    def truncation(self, t: Array) -> Array:
-        """The error from the missing frequencies, judged by the highest of those present."""
-        return self._truncations[(t / self.step).astype(int)] * self.undamping(t)
+    def errors(self, t: Array) -> tuple[Array, Array]:
+        """The truncation error, and the floor that more frequencies would not remove.
+
+        The first is judged by the highest of the frequencies present. The second is rounding,
+        overflow and aliasing.
+        """
+        position, undamping = self.position(t), self.undamping(t)
+        before = position.astype(int)
+        slope = abs(self.damped[before + 1] - self.damped[before])
+        steady = _ROUNDING_PER_NOISE * self.noise + self.overflow_error
+        floor = (steady + _TIMING_ERROR * position * slope) * undamping + self.aliasing(t)
+        return self._truncations[before // OVERSAMPLING] * undamping, floor
 
     def worst_truncation(self, start: float) -> float:
         """The largest truncation error from `start` to the horizon."""
-        return float(self.truncation(np.arange(start, self.horizon, self.step)).max())
+        t, first = np.arange(start, self.horizon, self.step), int(start / self.step)
+        return float((self._truncations[first : first + len(t)] * self.undamping(t)).max())
 
     @cached_property
     def _truncations(self) -> Array:
-        """That of `damped` within each step, to a little past the horizon."""
+        """The truncation error of `damped` within each step, to a little past the horizon."""
         changes = abs(self.change[: int((self.horizon + self.resolution) / self.step)])
         return _TRUNCATION_PER_CHANGE * np.maximum(changes[:-1], changes[1:])
-
-    def floor(self, t: Array) -> Array:
-        """The error that more frequencies would not remove: rounding, overflow and aliasing."""
-        position = self.position(t)
-        before = position.astype(int)
-        slope = abs(self.damped[before + 1] - self.damped[before])
-        rounding = _ROUNDING_PER_NOISE * self.noise + _TIMING_ERROR * position * slope
-        return (rounding + self.overflow_error) * self.undamping(t) + self.aliasing(t)
 
     def aliasing(self, t: Array | float) -> Array:
         """The error from f one period later, which the precursor misses if it follows a delay."""
@@ -147,27 +131,34 @@ def bromwich_sum(
 ) -> BromwichSum:
     """Invert F up to the time `horizon`, from samples on a line to the right of `growth`."""
     period = sampling.span * horizon
-    abscissa = growth + DAMPING / period
+    step, abscissa = period / sampling.points, growth + DAMPING / period
     s = abscissa + 2j * np.pi / period * np.arange(sampling.points)
     probes = np.concatenate([_SCATTERED / period, _FAR / horizon])
     spectrum, overflow_error, probed = sample_both(F, s, growth + probes)
     tail, onset = _tail_and_onset(probes, probed)
 
     weights, band = _weights(sampling.points)
-    damped = fft.irfft(spectrum * (weights / period), OVERSAMPLING * len(s), norm="forward")
-    change = fft.ifft(spectrum * (band * (2 / period)), norm="forward")
+    coefficients = spectrum * (1 / period)  # of the Fourier series
+    damped = fft.irfft(coefficients * weights, OVERSAMPLING * len(s), norm="forward")
+    change = fft.ifft(coefficients * band, norm="forward")
 
-    shown = damped[: math.ceil(len(damped) / sampling.span) : OVERSAMPLING]
-    peak = float(abs(shown * np.exp(abscissa * period / len(s) * np.arange(len(shown)))).max())
+    sizes = abs(damped)
+    crest = int(sizes.argmax())
+    shown = sizes[: math.ceil(len(sizes) / sampling.span) : OVERSAMPLING]
+    peak = float((shown * np.exp(abscissa * step * np.arange(len(shown)))).max())
     is_judged_alone = onset < _LATEST_ONSET * horizon and not sampling.is_probe
     return BromwichSum(
         sampling=sampling,
         horizon=horizon,
+        period=period,
+        step=step,
+        growth=growth,
         abscissa=abscissa,
         damped=damped,
         change=change,
-        precursor=_precursor(damped, sampling, onset / horizon),
-        crest=int(abs(damped).argmax()),
+        precursor=_precursor(sizes, sampling, onset / horizon),
+        size=float(sizes[crest]),
+        crest=crest * step / OVERSAMPLING,
         overflow_error=overflow_error,
         tail=tail,
         scale=peak if is_judged_alone else max(peak, _FAINT_START * tail),
@@ -179,13 +170,13 @@ def _weights(points: int) -> tuple[Array, Array]:
     return taper_and_change(np.arange(points) / points)
 
 
-def _precursor(damped: Array, sampling: Sampling, onset: float) -> float:
-    """The largest value in the half horizon before t = 0, and before `onset` horizons."""
-    horizon = int(len(damped) / sampling.span)
+def _precursor(sizes: Array, sampling: Sampling, onset: float) -> float:
+    """The largest size in the half horizon before t = 0, and before `onset` horizons."""
+    horizon = int(len(sizes) / sampling.span)
     ringing = int(OVERSAMPLING * RESOLUTION / (2 * np.pi))
     quiet = min(onset - _ONSET_MARGIN, 1) if math.isfinite(onset) else 0
-    waiting = damped[1 : max(int(horizon * quiet) - ringing, 1)]
-    return max(abs(damped[-horizon // 2 : -ringing]).max(), abs(waiting).max(initial=0))
+    waiting = sizes[1 : max(int(horizon * quiet) - ringing, 1)]
+    return max(sizes[-horizon // 2 : -ringing].max(), waiting.max(initial=0))
 
 
 def _tail_and_onset(s: Array, values: Array) -> tuple[float, float]:

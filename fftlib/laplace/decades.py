@@ -6,7 +6,7 @@ the longer one has missed. They are therefore made shortest first, beginning a f
 the earliest time that is wanted.
 """
 
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -65,12 +65,18 @@ class Decades:
         earliest: Inverse | None = None,
     ) -> None:
         self.F, self.horizon, self.tolerance, self.scale = F, horizon, tolerance, scale
-        self.depth, self.growth, self.earliest = depth, growth, earliest
-        takes_arrays = evaluate_at_once(F, np.array([1 + 1j, 2 + 1j]) / horizon) is not None
-        self.most_points = MOST_POINTS if takes_arrays else CORNER_POINTS
-        self.corner_points = self.most_points if is_smooth else CORNER_POINTS
-        self.budget, self.impulses = budget, earliest.impulses if earliest else ()
+        self.depth, self.budget, self.growth, self.is_smooth = depth, budget, growth, is_smooth
+        self.earliest, self.impulses = earliest, earliest.impulses if earliest else ()
         self.decades: dict[int, _Decade] = {}  # number 0 ends at the horizon
+
+    @cached_property
+    def most_points(self) -> int:
+        values = evaluate_at_once(self.F, np.array([1 + 1j, 2 + 1j]) / self.horizon)
+        return CORNER_POINTS if values is None else MOST_POINTS  # None: F takes no arrays
+
+    @property
+    def corner_points(self) -> int:
+        return self.most_points if self.is_smooth else CORNER_POINTS
 
     def __call__(self, t: Array) -> Estimate:
         numbers = (np.log10(self.horizon) - np.log10(np.maximum(t, TINY))).astype(int)
@@ -111,7 +117,7 @@ class Decades:
         """The values in one decade, sampled again for as long as that helps these times."""
         while True:
             decade = self.decades[number]
-            truncation, floor = decade.bromwich.truncation(t), decade.bromwich.floor(t)
+            truncation, floor = decade.bromwich.errors(t)
             is_unresolved = decade.is_unresolved(truncation, floor).any()
             if is_unresolved and self._add_points(number, self.corner_points):
                 continue
@@ -121,24 +127,25 @@ class Decades:
     def _add_points(self, number: int, most: int) -> bool:
         """Against truncation: raise the bandwidth, if there are fewer than `most` points."""
         sampling = self.decades[number].bromwich.sampling
-        finer = sampling._replace(points=min(4 * sampling.points, most))
-        return sampling.points < most and self._sample_again(number, finer)
+        points = min(4 * sampling.points, most)
+        return points > sampling.points and self._sample_again(number, points, sampling.span)
 
     def _lengthen_period(self, number: int) -> bool:
         """Against rounding: a longer period needs less damping, and so magnifies less."""
         bromwich = self.decades[number].bromwich
-        sampling = bromwich.sampling
-        longer = sampling._replace(points=2 * sampling.points, span=2 * sampling.span)
-        is_possible = longer.span <= LONGEST_SPAN and longer.points <= self.most_points
-        return is_possible and not bromwich.overflow_error and self._sample_again(number, longer)
+        points, span = 2 * bromwich.sampling.points, 2 * bromwich.sampling.span
+        is_possible = span <= LONGEST_SPAN and points <= self.most_points
+        may_help = is_possible and not bromwich.overflow_error
+        return may_help and self._sample_again(number, points, span)
 
-    def _sample_again(self, number: int, sampling: Sampling) -> bool:
+    def _sample_again(self, number: int, points: int, span: float) -> bool:
         """Replace a decade's sum, unless the budget is spent or F overflows at the new points."""
         decade = self.decades[number]
-        if decade.is_final or sampling.points > self.budget:
+        if decade.is_final or points > self.budget:
             return False
-        self.budget -= sampling.points
+        self.budget -= points
         old = decade.bromwich
+        sampling = old.sampling._replace(points=points, span=span)
         new = causal_sum(self.F, old.horizon, sampling, old.growth, self.scale)
         decade.is_final = new.overflow_error > old.overflow_error + new.noise
         if not decade.is_final:
@@ -155,17 +162,17 @@ class _Decade:
         self.bromwich, self.before, self.is_final = bromwich, before, False
         t = bromwich.horizon * _OVERLAPS
         self.y = bromwich.values(t.ravel()).reshape(t.shape)
-        self.truncation, self.floor = bromwich.truncation(t), bromwich.floor(t)
+        self.truncation, self.floor = bromwich.errors(t)
+        self.error = self.truncation + self.floor
         self.allowed = tolerance * max(scale, bromwich.scale)
         self.aim = _AIM * tolerance * max(scale, min(bromwich.scale, abs(self.y).max()))
 
         # One corner spoils a few times of an overlap. A wave spoils most of them.
-        self.is_wavy = (
-            self.is_unresolved(self.truncation, self.floor).sum(axis=1) > len(_OVERLAP) / 2
-        )
+        spoilt = self.is_unresolved(self.truncation, self.floor).tolist()
+        self.is_wavy = [sum(overlap) > len(overlap) / 2 for overlap in spoilt]
         self.gap = self.unresolved = 0.0
         if before is not None:
-            errors = self.truncation[0] + self.floor[0] + before.error
+            errors = self.error[0] + before.error
             self.gap = max((abs(self.y[0] - before.y) - errors).max(), 0.0)
             self.unresolved = self.gap + before.unresolved
 
@@ -173,7 +180,7 @@ class _Decade:
         return truncation > np.maximum(self.aim, _ABOVE_FLOOR * floor)
 
     def misses_a_wave(self) -> bool:
-        return self.gap > _FAINTEST_WAVE * self.allowed or bool(self.is_wavy.any())
+        return self.gap > _FAINTEST_WAVE * self.allowed or any(self.is_wavy)
 
     def has_corner(self) -> bool:
         worst = self.bromwich.worst_truncation(start=self.bromwich.horizon / 10)
@@ -181,8 +188,7 @@ class _Decade:
 
     def handover(self) -> _Handover:
         unchecked = float(np.median(self.truncation[1])) if self.is_wavy[1] else 0.0
-        error = self.truncation[1] + self.floor[1]
-        return _Handover(y=self.y[1], error=error, unresolved=self.unresolved + unchecked)
+        return _Handover(y=self.y[1], error=self.error[1], unresolved=self.unresolved + unchecked)
 
     def estimate(self, t: Array, truncation: Array, floor: Array) -> Estimate:
         bromwich, wave = self.bromwich, _WAVE_PER_GAP * self.unresolved

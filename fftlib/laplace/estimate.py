@@ -59,7 +59,7 @@ def piecewise(t: Array, *pieces: tuple[Array, Callable[[Array], Estimate]]) -> E
     """Each piece is a mask of times, and the method that gives the response at those."""
     result = Estimate.zeros(len(t))
     for mask, method in pieces:
-        if len(where := np.flatnonzero(mask)):
+        if len(where := mask.nonzero()[0]):
             result.add(method(t[where]), where)
     return result
 

@@ -15,7 +15,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache, partial
-from itertools import islice
+from itertools import islice, takewhile
 
 import numpy as np
 import scipy
@@ -108,11 +108,7 @@ def _affordable_corners(delays: Delays, bromwich: BromwichSum, points: int) -> l
     last = bromwich.horizon + RESOLUTION / bandwidth
     most = min(points // _POINTS_PER_CORNER, MAX_CORNERS)
     visible = visible_corners(delays, bromwich.abscissa, bandwidth, bromwich.size)
-    corners = []
-    for corner in islice(visible, most + 1):
-        if corner > last:
-            break
-        corners.append(corner)
+    corners = list(takewhile(lambda corner: corner <= last, islice(visible, most + 1)))
     return corners if len(corners) <= most else []
 
 
@@ -143,8 +139,8 @@ class Sharpened:
 
     def __call__(self, t: Array) -> Estimate:
         bromwich, none = self.bromwich, np.zeros(len(t))
-        floor = bromwich.floor(t)
-        truncation = np.maximum(bromwich.truncation(t) - floor, 0)  # which sees the rounding too
+        truncation, floor = bromwich.errors(t)
+        truncation = np.maximum(truncation - floor, 0)  # which sees the rounding too
         wave = 0.0 if self.is_resolved else _PER_SAMPLED * self.wave
         result = total(
             Estimate(y=bromwich.values(t), error=floor),
@@ -181,8 +177,9 @@ class Sharpened:
         if bromwich.worst_truncation(start=0) <= self.aim:
             return False
         t = np.arange(0, bromwich.horizon + bromwich.step, bromwich.step)
-        noise = _ABOVE_FLOOR * scipy.ndimage.maximum_filter1d(bromwich.floor(t), _RINGING)
-        return bool((bromwich.truncation(t) > np.maximum(self.aim, noise)).any())
+        truncation, floor = bromwich.errors(t)
+        noise = _ABOVE_FLOOR * scipy.ndimage.maximum_filter1d(floor, _RINGING)
+        return bool((truncation > np.maximum(self.aim, noise)).any())
 
     def _lasting_wave(self, k: int) -> float:
         """What is left of a bracket at its end: an oscillation too fast for the sum."""
@@ -211,7 +208,7 @@ class _SmoothedTerms:
 
         records = fft.irfft(spectra * _LOCAL_TAPER, OVERSAMPLING * _LOCAL_POINTS, norm="forward")
         self.damped = _around_zero(records, OVERSAMPLING * _REACH)
-        self.change = _around_zero(2 * fft.ifft(spectra * _LOCAL_BAND, norm="forward"), _RINGING)
+        self.change = _around_zero(fft.ifft(spectra * _LOCAL_BAND, norm="forward"), _RINGING)
         precursors = abs(records[:, -OVERSAMPLING * _REACH : -OVERSAMPLING * _RINGING]).max(axis=1)
         rounding = _FFT_ROUNDING * abs(spectra * _LOCAL_TAPER).sum(axis=1)
         self.noise = np.nan_to_num(rounding + _PER_SAMPLED * precursors, nan=np.inf)

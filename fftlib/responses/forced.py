@@ -19,7 +19,7 @@ from ..systems.scales import dead_time
 from ..systems.system import System, s
 from .delayed import since
 from .horizon import POINTS, given_times
-from .inverse import integrated, prepare, solve, undelayed
+from .inverse import integrated, prepare, undelayed
 from .jumps import find_jumps, just_after
 
 MAX_PAIRS = 40_000_000  # of an input's breakpoint and an output time, where they share no grid
@@ -37,9 +37,7 @@ _EARLY = 1 / 30  # of the last time: what comes before may have a finer grid of 
 _FFT_ROUNDING = 1e-15  # of the product of the two norms, in a convolution
 _CANCELLED = 1e-3  # A sum of responses is judged by at least this share of the largest.
 _FIRST_DECADE = np.array([1e-7, 1e-6])  # of the last time: where u is a plain power of t
-_FAR_DECADE = np.array(
-    [1e20, 1e21], complex
-)  # s times the last time: where G is a plain power of s
+_FAR_DECADE = np.array([1e20, 1e21], complex)  # s·(last time): where G is a plain power of s
 
 
 def forced_response(
@@ -134,7 +132,7 @@ def _on_grid(G: Function, h: float, u: Array, tolerance: float) -> Estimate:
 
 def _convolved(F: Function, h: float, weights: Array, tolerance: float = TOLERANCE) -> Estimate:
     n = len(weights) + 1
-    kernel = solve(F, h * np.arange(n), tolerance)[0]
+    kernel = prepare(F, h * len(weights), tolerance)(h * np.arange(n))
     y = scipy.signal.fftconvolve(kernel.y, weights)[:n]
     error = abs(scipy.signal.fftconvolve(kernel.error, abs(weights))[:n])
     rounding = _FFT_ROUNDING * np.linalg.norm(kernel.y) * np.linalg.norm(weights)

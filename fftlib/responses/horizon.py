@@ -27,14 +27,10 @@ _CROSSINGS = (16, 60)  # of its mean by a lasting oscillation: enough to see, to
 _FADING_CROSSINGS = (150, 300)  # the same for one that fades, whose envelope is worth seeing
 _SETTLED = 0.01  # of the response's range
 _NOTICEABLE = 0.1  # of the response's range
-_STILL, _FLAT = (
-    1e-3,
-    1e-7,
-)  # of its range, a swing that is not counted; of its size, no range at all
+_STILL = 1e-3  # of the response's range: a swing that is not counted
+_FLAT = 1e-7  # of the response's size: no range at all
 _FADED = 0.85  # A wave fades if its last quarter swings by less than this share of its first.
-_SPEEDING_UP = (
-    1.2  # A growth factor that rises so much from one doubling to the next is no power's.
-)
+_SPEEDING_UP = 1.2  # No power's growth factor rises so much from one doubling to the next.
 _BRIEF, _ENDS_WELL = 0.1, 0.6  # of a span: a transient too short to measure, and one seen to end
 _AFTER_TRANSIENT, _AFTER_CORNER = 1.5, 1.25  # times its length, so that its end can be seen
 _RESCALE = 0.1, 0.8  # the most and the least that a span shrinks when the response grows too much
@@ -108,7 +104,8 @@ class _Sketch:
             return
         t = np.arange(bromwich.resolution / 8, span, bromwich.step / OVERSAMPLING)
         y = bromwich.damped[np.rint(bromwich.position(t)).astype(int)] * bromwich.undamping(t)
-        self.y = np.where(abs(y) > bromwich.floor(t), y, 0)
+        _, floor = bromwich.errors(t)
+        self.y = np.where(abs(y) > floor, y, 0)
         self.is_unstable = bromwich.growth * span > 1
         quarter, half, whole = (abs(self.y[: len(y) // k]).max() for k in (4, 2, 1))
         speeds_up = quarter > 0 and whole / half > _SPEEDING_UP * half / quarter

@@ -1,7 +1,7 @@
 """Prepare the inverse of a transform, in the way that its structure allows."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -15,7 +15,6 @@ from ..laplace.bromwich import RESOLUTION, Sampling
 from ..laplace.decades import Decades
 from ..laplace.estimate import Estimate, Inverse
 from ..laplace.invert import TOLERANCE, OpaqueInverse
-from ..records import Impulse
 from ..systems.algebra import DELAY, Product
 from ..systems.delays import Delays, exposed, has_delay, separate, series_of
 from ..systems.system import System, s
@@ -23,7 +22,7 @@ from ..systems.values import values
 from .corners import MAX_CORNERS, sharpened
 from .delayed import DelayedTerms, since, visible_corners
 from .modes import fast_modes
-from .term import Term, term_of
+from .term import Term, dirac_parts, term_of
 
 _MOST_TERMS = 200  # to invert one by one, at a millisecond or two each
 _HIDDEN_GROWTH = 7  # rate × delay, past which a precursor is too faint to be sure of seeing
@@ -49,14 +48,6 @@ def prepare(F: Function, horizon: float, tolerance: float = TOLERANCE) -> Invers
             return _Shifted({}, horizon)
         inverse = _from_its_start(form.without(DELAY), remaining, tolerance, dead_time)
         return _Shifted({dead_time: inverse}, horizon)
-
-
-def solve(
-    F: Function, t: Array, tolerance: float = TOLERANCE
-) -> tuple[Estimate, Sequence[Impulse]]:
-    """The response and its Dirac parts, where one reading is all that is wanted."""
-    inverse = prepare(F, float(t.max()), tolerance)
-    return inverse(t), inverse.impulses
 
 
 def integrated(G: Function) -> Function:
@@ -201,7 +192,8 @@ def _term_by_term(
         start = float(corner)
         remaining = float(since(np.array(horizon), start, origin)) or start
         if delays.loop:
-            parts[start] = Term(terms.of(k), series, remaining, tolerance)
+            impulses = dirac_parts(terms.of(k), series, remaining)
+            parts[start] = Term(terms.of(k), series, remaining, tolerance, impulses=impulses)
         else:
             parts[start] = term_of(delays.forward[corner], remaining, tolerance)
     return _Shifted(parts, horizon, origin)

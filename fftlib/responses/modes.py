@@ -1,11 +1,13 @@
 """Oscillations that last too many cycles to sample: a rational form gives them as residues."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from .._checks import EPS, Array
+from .._checks import EPS, Array, Function
+from ..laplace.estimate import Estimate
 from ..systems.algebra import Atom, Product, coefficients, is_rational
 from ..systems.roots import Zero, roots
 from ..systems.values import values
@@ -26,21 +28,21 @@ class Mode(NamedTuple):
     pole_error: float
     separation: float  # the distance to the next pole
 
-    @property
-    def amplitude(self) -> float:
-        return 2 * abs(self.residue)
-
-    def transform(self, s: Array) -> Array:
-        return self.residue / (s - self.pole) + np.conj(self.residue) / (s - np.conj(self.pole))
-
-    def response(self, t: Array) -> tuple[Array, Array]:
+    def response(self, t: Array) -> Estimate:
         """The wave, and its error from the rounding of its phase and of its residue."""
         wave = 2 * self.residue * np.exp(self.pole * t)
-        return wave.real, abs(wave) * (self.pole_error * (t + 4 / self.separation) + 8 * EPS)
+        error = abs(wave) * (self.pole_error * (t + 4 / self.separation) + 8 * EPS)
+        return Estimate(y=wave.real, error=error, scale=2 * abs(self.residue))
 
     def remnant_scale(self, horizon: float) -> float:
         """A scale beside which what rounding leaves of the mode, already in its error, is faint."""
         return _REMNANT_DIGITS * abs(self.residue) * self.pole_error * horizon
+
+
+def without_modes(F: Function, modes: Sequence[Mode], s: Array) -> Array:
+    """F at s, less the transform of each mode."""
+    pairs = (m.residue / (s - m.pole) + np.conj(m.residue) / (s - np.conj(m.pole)) for m in modes)
+    return F(s) - sum(pairs) if modes else F(s)
 
 
 def _rough_poles(form: Product) -> Array:

@@ -11,7 +11,7 @@ from ..records import FrequencyResponse, Response
 from ..systems.build import system_or_function, tf
 from ..systems.system import is_foreign
 from .horizon import default_times, given_times
-from .inverse import integrated, solve
+from .inverse import integrated, prepare
 from .measured import measured_step
 
 
@@ -112,4 +112,5 @@ def step_response(
 
 def _response(F: Function, t: Array, tolerance: float) -> Response:
     tolerance = checked_tolerance(tolerance)
-    return report(t, *solve(F, t, tolerance), tolerance)
+    inverse = prepare(F, float(t.max()), tolerance)
+    return report(t, inverse(t), inverse.impulses, tolerance)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from ..systems.algebra import Product, S, exact, total
 from ..systems.delays import series_of
 from ..systems.expansion import Expansion, NoExpansion
 from ..systems.values import values
-from .modes import Mode, fast_modes
+from .modes import Mode, fast_modes, without_modes
 from .series import COEFFICIENT_ROUNDING, SeriesStart
 
 _HEARD = 300  # a decade this many times the series's reach still hears the fastest pole
@@ -29,6 +29,7 @@ class Term:
         depth: how many decades to search for oscillations, if the series does not tell.
         budget: the points that its decades may spend on sampling again.
         modes: oscillations to take out of F, and add back in closed form.
+        impulses: the Dirac parts to list beside its values.
     """
 
     def __init__(
@@ -42,11 +43,18 @@ class Term:
         depth: int = DEPTH,
         budget: int = BUDGET,
         modes: Sequence[Mode] = (),
+        impulses: Sequence[Impulse] = (),
     ) -> None:
-        self.F, self.series, self.horizon, self.tolerance = F, series, horizon, tolerance
-        self.scale, self.depth, self.budget, self.modes = scale, depth, budget, modes
+        self.F, self.series, self.horizon = F, series, horizon
+        self.modes, self.impulses = modes, impulses
         self.start = SeriesStart(F, series, horizon, scale)
-        self.impulses = dirac_parts(F, series, horizon)
+        if self.start.reach:  # a series holds only beyond the fastest pole, and so tells its size
+            depth = 1 + max(math.ceil(math.log10(horizon / (_HEARD * self.start.reach))), 0)
+        scale += sum(mode.remnant_scale(horizon) for mode in modes)
+        rest = partial(without_modes, F, modes)
+        self.decades = Decades(
+            rest, horizon, tolerance, scale=scale, depth=depth, budget=budget, is_smooth=True
+        )
 
     def __call__(self, t: Array) -> Estimate:
         is_late = t > self.start.reach
@@ -62,32 +70,10 @@ class Term:
         return Estimate(y=np.array([value]), error=np.array([error]))
 
     def _late(self, t: Array) -> Estimate:
-        result = self._decades(t)
+        result = self.decades(t)
         for mode in self.modes:
-            y, error = mode.response(t)
-            result.y += y
-            result.error += error
-            result.scale = max(result.scale, mode.amplitude)
+            result.add(mode.response(t))
         return result
-
-    @cached_property
-    def _decades(self) -> Decades:
-        def without_modes(s: Array) -> Array:
-            return self.F(s) - sum(mode.transform(s) for mode in self.modes)
-
-        depth = self.depth
-        if self.start.reach:  # a series holds only beyond the fastest pole, and so tells its size
-            depth = 1 + max(math.ceil(math.log10(self.horizon / (_HEARD * self.start.reach))), 0)
-        remnant = sum(mode.remnant_scale(self.horizon) for mode in self.modes)
-        return Decades(
-            without_modes if self.modes else self.F,
-            self.horizon,
-            self.tolerance,
-            scale=self.scale + remnant,
-            depth=depth,
-            budget=self.budget,
-            is_smooth=True,
-        )
 
 
 def term_of(form: Product, horizon: float, tolerance: float) -> Term:
@@ -99,9 +85,8 @@ def term_of(form: Product, horizon: float, tolerance: float) -> Term:
         rest = form - diracs  # as a formula: subtracting values would lose digits at large s
         longer = series_of(rest)
         series = longer if longer.terms or not rest.gain else series + series_of(-diracs)
-    term = Term(partial(values, rest), series, horizon, tolerance, modes=fast_modes(form, horizon))
-    term.impulses = impulses
-    return term
+    modes = fast_modes(form, horizon)
+    return Term(partial(values, rest), series, horizon, tolerance, modes=modes, impulses=impulses)
 
 
 def dirac_parts(F: Function, series: Expansion, horizon: float, time: float = 0.0) -> list[Impulse]:

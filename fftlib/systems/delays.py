@@ -70,7 +70,8 @@ def exposed(form: Product) -> Product:
     """
     if any(atom != DELAY and not isinstance(atom, Sum) and atom != S for atom in form.atoms()):
         form = rebuild(form, single(S), _expose)
-        series_of(Product(1, {a: p for a, p in form.powers.items() if not has_delay(single(a))}))
+        delay_free = Product(1, {a: p for a, p in form.powers.items() if not has_delay(single(a))})
+        series_of(delay_free)  # which refuses a growth such as that of exp(+√s)
     if form.delay < 0:
         raise NotCausal
     return form

@@ -68,8 +68,8 @@ class Expansion:
         if not self.terms or (self.lead < 0 and p.denominator != 1):
             raise NoExpansion
         top = max(self.terms)
-        rest = Expansion({k - top: c / self.lead for k, c in self.terms.items() if k < top},
-                         self.floor - top)  # fmt: skip
+        ratios = {k - top: c / self.lead for k, c in self.terms.items() if k < top}
+        rest = Expansion(ratios, self.floor - top)  # the series is lead·(1 + rest)
         lead = Expansion({round(top * p): self.lead ** float(p)})
         return lead * _taylor(rest, lambda n: _binomial(float(p), n))
 
