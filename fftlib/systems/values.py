@@ -1,8 +1,12 @@
 """The value of a standard form at given s."""
 
+from functools import partial, reduce
+from typing import Any
+
 import numpy as np
 
 from .._checks import Array
+from ..laplace.overflow import without_overflow
 from .algebra import Atom, Call, Exp, Product, Sum
 from .logarithm import logarithm
 from .origin import series_at_large_s, series_in_place_of
@@ -17,6 +21,8 @@ UFUNCS = {
     "cos": np.cos,
 }
 OTHER_BRANCH = 1e-13  # of its parts: a sum further than this from its series is on another branch
+SWAMPED = 1e-10  # a logarithm with this much rounding holds huge exponents
+LOG_OF_RANGE = 745  # no float but zero has a logarithm of greater size
 
 
 def values(form: Product, s: Array) -> Array:
@@ -25,8 +31,40 @@ def values(form: Product, s: Array) -> Array:
         result = _product(form, s, {}) if form.powers else np.full_like(s, form.gain)
         if form.gain and not (np.isfinite(result).all() and result.all()):
             spoilt = (~np.isfinite(result) | (result == 0)) & (s != 0)
-            again = np.exp(logarithm(form, s[spoilt]).value)
+            again = _past_overflow(form, s[spoilt])
             result[spoilt] = np.where(np.isnan(again), result[spoilt], again)
+    return result
+
+
+def _past_overflow(form: Product, s: Array) -> Array:
+    """The values by logarithms, mended where huge exponents have cancelled.
+
+    In a logarithm, those round the modest factors away before they cancel. Numbers with a separate
+    exponent keep both, but are slower, and know nothing of the best way to add up a sum.
+    """
+    log = logarithm(form, s)
+    result, level = np.exp(log.value), log.value.real
+    swamped = np.flatnonzero((log.rounding > SWAMPED) & (abs(level) < LOG_OF_RANGE + log.rounding))
+    if len(swamped):
+        mended = without_overflow(partial(_as_written, form), s[swamped], result[swamped])
+        agrees = abs(np.log(abs(mended)) - level[swamped]) <= log.rounding[swamped]
+        result[swamped[agrees]] = mended[agrees]
+    return result
+
+
+def _as_written(form: Product, s: Any) -> Any:
+    """The formula in NumPy's operations alone, for any kind of number that takes them."""
+    result = form.gain
+    for atom, p in form.powers.items():
+        if isinstance(atom, Exp):
+            factor = np.exp(float(p) * _as_written(atom.base, s))
+        elif isinstance(atom, Call):
+            factor = UFUNCS[atom.name](_as_written(atom.argument, s)) ** float(p)
+        elif isinstance(atom, Sum):
+            factor = reduce(np.add, (_as_written(part, s) for part in atom.addends)) ** float(p)
+        else:
+            factor = s ** float(p)
+        result = result * factor
     return result
 
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from matplotlib.mathtext import MathTextParser
 from scipy import interpolate, signal, special
 
-from fftlib import exp, feedback, pade, s, sqrt, tf
+from fftlib import exp, feedback, invert_laplace, pade, s, sqrt, tf
 
 POINTS = np.array([0.7 + 0.2j, 1.3 + 2j, 3 - 1j])
 LEAVES = ["s", "2", "0.3", "exp(-s)", "exp(-0.1*s)", "sqrt(s)", "s**1.3", "tanh(s)", "log(s+1)"]
@@ -117,6 +117,18 @@ def test_common_factors_and_delays_are_exact():
     assert str(exp(-0.1 * s) * exp(-0.2 * s) / exp(-0.3 * s)) == "1"
     assert str((s ** (1 / 3)) ** 3) == "s"
     assert str(2 / (10 * s + 1)) == "2/(10*s + 1)"
+
+
+@pytest.mark.parametrize("direction", [1, 1 + 1j])
+def test_a_huge_exponent_that_cancels_costs_no_digits(direction):
+    x = direction * np.array([1e6, 1e8, 1e13, 1e16, 1e30])
+    G = tf("1/cosh(4*s)/(s+1) - tanh(sqrt(s))/sqrt(s)")  # the first term is 0 there, and tanh is 1
+    assert G(x) * np.sqrt(x) == pytest.approx(-np.ones(5), rel=1e-13, abs=0)
+
+
+def test_an_initial_value_is_right_though_huge_exponents_cancel():
+    G = tf("0.83/cosh(2.28*s + 0.189)/(s^1.5 + 0.649) - 1/s")  # its step response starts as −t
+    assert invert_laplace(lambda x: G(x) / x, [0, 1]).y == pytest.approx([0, -1], abs=1e-9)
 
 
 def test_values_survive_overflow_on_the_way():
