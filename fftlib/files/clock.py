@@ -37,7 +37,8 @@ def elapsed(cells: list[str], dayfirst: bool | None, last_field: float | None) -
         if match:
             which[k] = dates.setdefault(match[1], len(dates))
             whole[k], wraps_at = _time_of_day(match, last_field)
-            fraction[k], period = float(f"0.{match[5] or 0}"), min(period, wraps_at)
+            fraction[k] = float("." + match[5]) if match[5] else 0.0
+            period = wraps_at if wraps_at < period else period
     t = np.array(whole) + DAY * np.array(_days(dates or [None], dayfirst))[which]
     if not len(good := np.flatnonzero(np.isfinite(t))):
         return t

@@ -6,13 +6,13 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from .._checks import count
+from .._checks import Array, count
 from . import cells, touchstone
 from .dialect import plain_lines, split, spread
 from .header import find_columns, labels
 from .labels import is_unit
 from .request import Request, Span, choose, notify
-from .rows import Rows, Shape, starts_with_number, usual_shape
+from .rows import NUMBER_FIRST, Rows, Shape, numbered, usual_shape
 from .source import text_lines
 from .table import FIRST_ROWS, Table
 from .workbook import sheet_lines
@@ -27,8 +27,9 @@ NAME_LINES = 4  # Names stand no higher above their rows: units and a ruled line
 def read_table(data: bytes, request: Request, suits: Callable[[Table], bool]) -> Table:
     """The table of a text file or workbook. Of several, it is the first that suits the reader."""
     text, delimiter, names = plain_lines(*_lines(data, request), request.decimal)
-    parts = _parts(text, delimiter, _span(request.lines, len(text)))
-    tables = [_table(text, delimiter, part, request) for part in parts]
+    is_numbered = numbered(text)
+    parts = _parts(text, delimiter, _span(request.lines, len(text)), is_numbered)
+    tables = [_table(Rows(text, delimiter, part, is_numbered), part, request) for part in parts]
     table = _chosen(tables, request, suits) if len(tables) > 1 else tables[0]
     if len(names) > len(table.columns):
         raise ValueError(f"The values named {names} cannot be told apart. Pass delimiter=.")
@@ -61,16 +62,18 @@ def _span(lines: Span | None, length: int) -> range:
     return range(first - 1, min(last, length))
 
 
-def _parts(text: list[str], delimiter: str, span: range) -> list[range]:
+def _parts(text: list[str], delimiter: str, span: range, is_numbered: Array) -> list[range]:
     """The lines of each table. One begins where numbers resume with a new shape or new names."""
-    filled = [k for k in span if text[k].strip()]
-    is_row = [starts_with_number(text[k]) for k in filled]
-    blocks = np.flatnonzero(np.diff([False, *is_row, False])).reshape(-1, 2)[:MAX_BLOCKS]
+    blank = [k for k in np.flatnonzero(~is_numbered).tolist() if k in span and not text[k].strip()]
+    filled = np.delete(np.arange(span.start, span.stop), [k - span.start for k in blank])
+    edges = np.diff(is_numbered[filled], prepend=False, append=False)
+    blocks = np.flatnonzero(edges).reshape(-1, 2)[:MAX_BLOCKS]
     starts, end = [span.start], span.start
     last_shape: Shape = {}
     last_names: set[tuple[str, ...]] = set()
     for block in (filled[a:b] for a, b in blocks if b - a >= MIN_ROWS):
-        if not (shape := usual_shape(split(text[k], delimiter) for k in spread(block, 9))):
+        some = block[spread(range(len(block)), 2 * MIN_ROWS - 1)]
+        if not (shape := usual_shape(split(text[k], delimiter) for k in some)):
             continue
         names = _names(text[end : block[0]], delimiter, shape)
         # New names still begin with that of the axis. A remark among the rows does not.
@@ -89,9 +92,9 @@ def _names(lines: list[str], delimiter: str, shape: Shape) -> set[tuple[str, ...
     return {row for row in filled if len(row) >= len(shape) and not any(map(cells.is_datum, row))}
 
 
-def _table(text: list[str], delimiter: str, span: range, request: Request) -> Table:
+def _table(rows: Rows, span: range, request: Request) -> Table:
     """The table among these lines."""
-    rows = Rows(text, delimiter, span)
+    text, delimiter = rows.text, rows.delimiter
     notes = heading = [s[:NOTE_LENGTH] for s in text[: rows.used[0]] if s.strip(rows.padding)]
     if span.start:
         notes, heading = _notes_and_heading(notes, delimiter, rows.shape)
@@ -106,8 +109,8 @@ def _table(text: list[str], delimiter: str, span: range, request: Request) -> Ta
         raise ValueError("There are fewer than two rows of data. Put one sample on each row.")
     return Table(
         request=request,
-        rows=[text[k] for k in rows.used],
-        line_numbers=np.array(rows.used) + 1,
+        rows=[text[k] for k in rows.used.tolist()],
+        line_numbers=rows.used + 1,
         delimiter=delimiter,
         columns=columns,
         notes=notes + beside,
@@ -118,7 +121,8 @@ def _notes_and_heading(
     before: list[str], delimiter: str, shape: Shape
 ) -> tuple[list[str], list[str]]:
     """Those of rows that follow other rows, whose names they may share."""
-    groups = [list(group) for is_row, group in groupby(before, starts_with_number) if not is_row]
+    runs = groupby(before, lambda line: bool(NUMBER_FIRST.match(line)))
+    groups = [list(group) for is_row, group in runs if not is_row]
     heading = next((g for g in reversed(groups) if _names(g, delimiter, shape)), [])
     notes = [s for g in groups for s in (g[:-1] if heading and g is not heading else g)]
     return notes, heading or notes

@@ -2,8 +2,11 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
+import numpy as np
+
+from .._checks import Array
 from . import cells
 from .dialect import cell_at, is_comment, split, spread
 from .labels import TIME, is_unit, split_label
@@ -12,12 +15,13 @@ from .request import notify
 MAX_COLUMNS = 1000
 Shape = dict[int, str]  # the kind of value at each place in a row
 
-_NUMBER_FIRST = re.compile(r'[\s",;|]*[-+(]?\.?\d')
+NUMBER_FIRST = re.compile(r'[\s",;|]*[-+(]?\.?\d')
 _DAMAGED_NUMBER = re.compile(r"([-+]?\d[^\s/:-]*)?")  # such as 1.2.3, or nothing; but no date
 
 
-def starts_with_number(line: str) -> bool:
-    return line[:1].isdigit() or bool(_NUMBER_FIRST.match(line))
+def numbered(text: list[str]) -> Array:
+    """Whether each line starts with a number. Only the few others need a closer look."""
+    return np.fromiter(map(bool, map(NUMBER_FIRST.match, text)), bool, len(text))
 
 
 def shape(row: list[str]) -> Shape:
@@ -33,11 +37,11 @@ def usual_shape(rows: Iterable[list[str]]) -> Shape:
 class Rows:
     """The rows within a span of lines. `used` holds their indices in `text`."""
 
-    def __init__(self, text: list[str], delimiter: str, span: range) -> None:
+    def __init__(self, text: list[str], delimiter: str, span: range, is_numbered: Array) -> None:
         self.text, self.delimiter = text, delimiter
         self.padding = f' \t"\xa0\f{delimiter}-=_*'  # A ruled line is empty. A lone dash is a cell.
-        filled = (k for k in span if text[k].strip(self.padding) or text[k] in ("-", "--"))
-        self.used = [k for k in filled if text[k][0].isdigit() or not is_comment(text[k])]
+        self.is_numbered, self.used = is_numbered, np.arange(span.start, span.stop)
+        self._drop(self._is_empty)
         sample = self.sample()
         if any(len(row) > MAX_COLUMNS for row in sample):
             raise ValueError(f"A row has over {MAX_COLUMNS} cells. Put one sample on each row.")
@@ -54,8 +58,9 @@ class Rows:
         return split(self.text[self.used[k]], self.delimiter) if 0 <= k < len(self.used) else []
 
     def sample(self) -> list[list[str]]:
+        chosen = spread(range(len(self.used)))
         longest = 100 * MAX_COLUMNS  # characters: enough to show that there are too many cells
-        return [split(self.text[k][:longest], self.delimiter) for k in spread(self.used)]
+        return [split(self.text[k][:longest], self.delimiter) for k in self.used[chosen]]
 
     def drop_page_heads(self, notes: list[str]) -> None:
         """Leave out the lines that repeat the names, or that open with the key of a note."""
@@ -65,14 +70,20 @@ class Rows:
         def is_head(line: str) -> bool:
             return split(line, self.delimiter)[0] in keys or line in notes[-2:]
 
-        worded = (k for k in self.used if not starts_with_number(self.text[k]))
-        if heads := {k for k in worded if is_head(self.text[k])}:
-            self.used = [k for k in self.used if k not in heads]
+        self._drop(is_head)
 
     def drop_bare_notes(self, start: int) -> None:
         """Leave out the lines on which notes, left of the place `start`, outrun the data."""
         data = ("".join(self.text[k].split(self.delimiter)[start : self.width]) for k in self.used)
-        self.used = [k for k, text in zip(self.used, data, strict=True) if text.strip(' "')]
+        self.used = self.used[[bool(text.strip(' "')) for text in data]]
+
+    def _drop(self, test: Callable[[str], bool]) -> None:
+        """Leave out the lines that pass a test. One that starts with a number is not tested."""
+        worded = np.flatnonzero(~self.is_numbered[self.used])
+        self.used = np.delete(self.used, [j for j in worded if test(self.text[self.used[j]])])
+
+    def _is_empty(self, line: str) -> bool:
+        return is_comment(line) or not line.strip(self.padding) and line not in ("-", "--")
 
     def _trim(self) -> None:
         """Keep from the first row of data to the last. A damaged row at either end is kept in."""
