@@ -18,7 +18,7 @@ SAMPLES = BLUE  # samples, and DFT values
 METHOD_1969 = VERMILION  # the inversion on the imaginary axis
 ACCURATE = GREEN  # the package's accurate answer
 
-GAP = 0.06  # between two panels, as a share of the axes that they divide
+GAP = 0.08  # between two panels, as a share of the axes that they divide
 
 
 def axes(ax: Axes | None, size: tuple[float, float] | None = None) -> Axes:

@@ -65,7 +65,7 @@ class Request:
         for name, key in keys + [("Each of columns", key) for key in self.columns or ()]:
             if isinstance(key, bool) or not isinstance(key, str | numbers.Integral | None):
                 raise TypeError(f"{name} must be a name or a position, not {key!r}.")
-        choice(self.gaps, "gaps", ("error", "interpolate", None))
+        choice("error" if self.gaps is None else self.gaps, "gaps", ("error", "interpolate"))
         choice(self.decimal, "decimal", (".", ",", None))
         choice(self.delimiter, "delimiter", (*DELIMITERS, None))
         if self.time_unit is not None and not seconds(str(self.time_unit)):
