@@ -1,12 +1,17 @@
 """Slips that must not cost a right answer its marks, and must show in the status."""
 
+import gc
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from tools.grading.assignment import load
 from tools.grading.kernel import Limits
 from tools.grading.plan import make_plan
-from tools.grading.repairs import runnable
+from tools.grading.repairs import definitions, runnable
 
 RIGHT = "def square(x):\n    return x**2\n"
 REPLY = "Each factor has two entries in a row, so 5120 products do the work of a million."
@@ -152,3 +157,24 @@ def test_right_answers_earn_their_marks_in_a_kernel(course):
         expected = "5" if student == "wrong" else "7", special.get(student, "repaired")
         assert (row["score"], row["status"]) == expected, student
     assert "No module named 'google'" in rows["line0"]["details"]
+
+
+def test_cells_are_parsed_side_by_side():
+    def parse(depth):  # Python 3.11 confuses the depths of two threads that build syntax trees.
+        return parse(depth - 1) if depth else {definitions(RIGHT * 5) for _ in range(40)}
+
+    def let_the_other_run(*_):
+        time.sleep(1e-4)
+
+    threshold, interval = gc.get_threshold(), sys.getswitchinterval()
+    gc.callbacks.append(let_the_other_run)
+    gc.set_threshold(20)
+    sys.setswitchinterval(1e-4)
+    try:
+        with ThreadPoolExecutor(2) as pool:
+            results = list(pool.map(parse, [0, 3]))
+    finally:
+        gc.callbacks.remove(let_the_other_run)
+        gc.set_threshold(*threshold)
+        sys.setswitchinterval(interval)
+    assert results == [{"\n".join(["def square(x):\n    return x ** 2"] * 5)}] * 2

@@ -18,6 +18,7 @@ import psutil
 from jupyter_client.manager import KernelManager
 
 from .files import MB, write
+from .repairs import PARSING
 from .sandbox import Sandbox, environment
 
 CLOCK_FACTOR = 5  # a cell that sleeps, or waits for a busy machine, gets this many times as long
@@ -131,7 +132,8 @@ class Kernel:
         run = self.run("", seconds, silent=True, user_expressions={"answer": call})
         try:
             text = run.reply["user_expressions"]["answer"]["data"]["text/plain"]
-            return dict(json.loads(ast.literal_eval(text)))
+            with PARSING:
+                return dict(json.loads(ast.literal_eval(text)))
         except (KeyError, TypeError, ValueError, SyntaxError) as error:
             raise Fatal("dead_kernel", "the kernel could no longer run a check") from error
 

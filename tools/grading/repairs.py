@@ -3,12 +3,15 @@
 import ast
 import re
 import textwrap
+import threading
 import warnings
 
 from IPython.core.inputtransformer2 import TransformerManager
 
 MAX_CODE = 100_000  # characters of a cell beyond which it is run as it stands
 MAX_SLIPS = 30
+# Python 3.11 may raise SystemError if two threads build syntax trees at once.
+PARSING = threading.Lock()
 
 _DEFINITIONS = (ast.FunctionDef, ast.ClassDef, ast.Import, ast.ImportFrom)
 _INSTALL = re.compile(r"^\s*(?:[%!].*?\b|)(?:pip3?|conda|mamba|uv) +(?:un)?install\b.*", re.M)
@@ -74,7 +77,8 @@ def _parse(code: str) -> tuple[ast.Module, list[str]]:
     for _ in range(MAX_SLIPS):
         try:
             lines = TransformerManager().transform_cell("\n".join(lines)).split("\n")
-            return compile("\n".join(lines), "<student>", "exec", _FLAGS), dropped
+            with PARSING:
+                return compile("\n".join(lines), "<student>", "exec", _FLAGS), dropped
         except SyntaxError as error:
             start = end = min(max(error.lineno or 1, 1), len(lines)) - 1
             if error.msg.startswith("expected an indented block"):  # the fault is in the line above
