@@ -70,7 +70,7 @@ def gain_crossovers(curve: Curve, most: int | None = None) -> Array:
     def log_gain(omega: Array) -> Array:
         return np.log(curve.at(omega)[0])
 
-    omega = _with_tips(log_gain, curve.omega, abs)
+    omega = _with_tips(log_gain, curve.omega, np.log(curve.gain), abs)
     brackets = omega[sign_changes(log_gain(omega))[:most]]
     return np.array([_root(log_gain, 0, low, high) for low, high in brackets])
 
@@ -90,7 +90,8 @@ def phase_crossovers(curve: Curve, omega_c: Array) -> Array:
     def gap(level: Array) -> Array:
         return abs(level - np.round(level))
 
-    omega = _with_tips(turns, np.union1d(curve.omega, omega_c), gap)
+    omega = np.union1d(curve.omega, omega_c)
+    omega = _with_tips(turns, omega, turns(omega), gap)
     omega = omega[gap(turns(omega)) > FLAT]
     level, log_gain = turns(omega), np.log(curve.at(omega)[0])
 
@@ -116,9 +117,9 @@ def _whole_numbers_passed(omega: Array, level: Array) -> list[tuple[int, float]]
     return found
 
 
-def _with_tips(f: Function, omega: Array, gap: Function) -> Array:
+def _with_tips(f: Function, omega: Array, y: Array, gap: Function) -> Array:
     """Add the tip of each peak or dip that may cross a level and return between two samples."""
-    return np.union1d(omega, tips(f, omega, f(omega), gap, FLAT, MOST_CROSSOVERS)[0])
+    return np.union1d(omega, tips(f, omega, y, gap, FLAT, MOST_CROSSOVERS)[0])
 
 
 def _root(f: Function, level: float, low: float, high: float) -> float:

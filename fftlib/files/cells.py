@@ -11,6 +11,7 @@ from .._checks import Array
 from .clock import STAMP
 from .labels import PREFIXES, UNIT
 
+VALUES = ("number", "complex", "stamp")  # the kinds of cell that hold data
 LONGEST = 100  # characters. A longer cell is text, and no pattern is tried on it.
 _PLAIN = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _SPACERS = "'’ \xa0\u202f"  # what may group thousands, besides a point or a comma
@@ -43,7 +44,7 @@ def kind(cell: str) -> str:
 
 def is_value(cell: str) -> bool:
     """Whether the cell holds data of any kind."""
-    return kind(cell) not in ("", "text")
+    return kind(cell) in VALUES
 
 
 def is_datum(cell: str) -> bool:

@@ -25,7 +25,7 @@ def numbered(text: list[str]) -> Array:
 
 
 def shape(row: list[str]) -> Shape:
-    return {j: cells.kind(cell) for j, cell in enumerate(row) if cells.is_value(cell)}
+    return {j: kind for j, kind in enumerate(map(cells.kind, row)) if kind in cells.VALUES}
 
 
 def usual_shape(rows: Iterable[list[str]]) -> Shape:

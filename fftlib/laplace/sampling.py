@@ -18,16 +18,19 @@ _FROM_ORIGIN = np.geomspace(1e-12, 1, 600)  # shares of σ, to find where F was 
 
 def sample(F: Function, s: Array) -> Array:
     """F at any points, tried again with a wider range of exponents if a part of it overflows."""
-    values = evaluate(F, s)
+    return _retried(F, s, evaluate(F, s))
+
+
+def _retried(F: Function, s: Array, values: Array) -> Array:
     return values if np.isfinite(values).all() else without_overflow(F, s, values)
 
 
 def sample_both(F: Function, line: Array, others: Array) -> tuple[Array, float, Array]:
     """What `sample_line` gives, and F at some other points. One call of F serves, as a rule."""
     values = evaluate_at_once(F, np.concatenate([line, others]))
-    if values is None or not np.isfinite(values).all():
+    if values is None:
         return *sample_line(F, line), sample(F, others)
-    return values[: len(line)], 0.0, values[len(line) :]
+    return *_completed(F, line, values[: len(line)]), _retried(F, others, values[len(line) :])
 
 
 def sample_line(F: Function, s: Array) -> tuple[Array, float]:
@@ -36,6 +39,11 @@ def sample_line(F: Function, s: Array) -> tuple[Array, float]:
     if values is None:
         with np.errstate(all="ignore"):
             values = _interpolated(F, s)
+    return _completed(F, s, values)
+
+
+def _completed(F: Function, s: Array, values: Array) -> tuple[Array, float]:
+    """The values on a line, with those that are not finite found in another way, or cut off."""
     if np.isfinite(values).all():
         return values, 0.0
     values = without_overflow(F, s, values)
